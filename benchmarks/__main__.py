@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from app.missions.warmup import warm_up
+from app.jobs.warmup import warm_up
 from benchmarks import maps, planner, service, validation
 
 SUITES = {"maps": maps, "service": service, "planner": planner, "validation": validation}

@@ -12,8 +12,8 @@ import numpy as np
 from app.missions.base import ignore_progress
 from app.missions.mission import Mission
 from app.missions.scene import Scene
-from app.missions.simulation.models import SimulationRequest
-from app.missions.simulation.task import SimulationTask
+from app.simulation.models import SimulationRequest
+from app.simulation.task import SimulationTask
 from app.terrain.window import Window
 from benchmarks.common import LIDAR, Json, Row, at_least, at_most, cases, terrain_path
 from tests.support import literal

@@ -9,6 +9,8 @@ pytest.register_assert_rewrite("tests.support")
 from tests.support import terrain  # noqa: E402
 from tests.support.service import ROOT, Server  # noqa: E402
 
+pytest_plugins = ["tests.support.fixtures"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

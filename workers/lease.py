@@ -11,7 +11,8 @@ from typing import Any, cast
 
 from redis import Redis, RedisError
 
-from app import logs, wire
+from app import logs
+from app.jobs import wire
 
 _GRACE_S = 3  # for a part to notice that it was called off
 _PATIENCE_S = 120  # for Redis to come back and take a finished part

@@ -9,8 +9,9 @@ import time
 from multiprocessing import get_context
 from multiprocessing.process import BaseProcess
 
-from app import logs, wire
-from app.missions.warmup import warm_up
+from app import logs
+from app.jobs import wire
+from app.jobs.warmup import warm_up
 from workers import tasks  # noqa: F401  (imported once, before the forks)
 from workers.worker import work_forever
 

@@ -6,9 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from app import logs, wire
+from app import logs
 from app.errors import Refusal
-from app.missions.kinds import read_task
+from app.jobs import wire
+from app.jobs.kinds import read_task
 from app.missions.task import Bundle, Task
 from app.terrain.grid import Grid
 from app.terrain.window import Window

@@ -9,8 +9,9 @@ from rq import Queue, SimpleWorker
 from rq.job import Job
 from rq.serializers import JSONSerializer
 
-from app import logs, wire
-from app.missions.warmup import warm_up
+from app import logs
+from app.jobs import wire
+from app.jobs.warmup import warm_up
 from workers.lease import keeper
 
 

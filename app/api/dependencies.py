@@ -8,10 +8,9 @@ from typing import Annotated
 from fastapi import Depends, Path, Request
 
 from app.errors import NotFound, NotReady
+from app.jobs.kinds import read_task
 from app.jobs.service import Service
-from app.missions.finished import Finished
-from app.missions.kinds import read_task
-from app.missions.predict import PointMap
+from app.missions.finished import Finished, PointMap
 from app.missions.results import PredictionResult
 from app.missions.task import Bundle
 

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import Body
 
 from app.api.dependencies import LATEST
-from app.example import DEMO_CENTER, DEMO_PREDICTION, DEMO_SITE
+from app.missions.demo import DEMO_CENTER, DEMO_PREDICTION, DEMO_SITE
 
 DEMO_PLACE = "36°13.2'N 84°16.38'W"
 _AROUND = ((4, 0), (3, 3), (0, 5), (-3, 3), (-4, 0), (-3, -3), (0, -5), (3, -3))

@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import refusal
 from app.errors import Forbidden, Refusal, TooLarge, Unauthorized
-from app.formats.imports import MAX_UPLOAD_BYTES as MAX_IMPORT_BYTES
+from app.imports import MAX_UPLOAD_BYTES as MAX_IMPORT_BYTES
 from app.settings import Settings, is_loopback
 
 MAX_JSON_BYTES = 2 * 2**20

@@ -14,11 +14,11 @@ from pydantic import BaseModel, Field
 from app.jobs.service import Service
 from app.missions.base import Notice
 from app.missions.locate import Understood
-from app.missions.planning.models import BestSoFar, PlanRequest, PlanResult
 from app.missions.requests import PredictionRequest
 from app.missions.results import PredictionResult, Verdict
-from app.missions.simulation.models import SimulationRequest, SimulationResult
-from app.missions.sweep import SweepRequest, SweepResult
+from app.planning.models import BestSoFar, PlanRequest, PlanResult
+from app.prediction.sweep import SweepRequest, SweepResult
+from app.simulation.models import SimulationRequest, SimulationResult
 
 Kind = Literal["prediction", "plan", "sweep", "simulation"]
 Wait = Annotated[

@@ -6,10 +6,11 @@ from types import FrameType
 
 import uvicorn
 
-from app import logs, wire
+from app import logs
 from app.api.application import create_app
+from app.jobs import wire
 from app.jobs.service import Service
-from app.missions.warmup import warm_up
+from app.jobs.warmup import warm_up
 
 
 class _Server(uvicorn.Server):

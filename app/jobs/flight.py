@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field
 
-from app import wire
+from app.jobs import wire
 from app.jobs.board import Running
 from app.jobs.folder import now
 from app.jobs.queue import rq_id

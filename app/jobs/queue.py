@@ -1,4 +1,4 @@
-"""The API's side of Redis: RQ queues, and the hashes that `app.wire` describes."""
+"""The API's side of Redis: RQ queues, and the hashes that `app.jobs.wire` describes."""
 
 import json
 from collections import Counter
@@ -10,7 +10,7 @@ from rq import Queue
 from rq.job import Job
 from rq.serializers import JSONSerializer
 
-from app import wire
+from app.jobs import wire
 from app.terrain.window import Window
 
 # Renewed on every pass: what a dead server leaves in Redis must not stay there.

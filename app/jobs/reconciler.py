@@ -8,15 +8,16 @@ from contextlib import suppress
 
 from redis import RedisError
 
-from app import logs, wire
+from app import logs
 from app.errors import DiskFull, NotFound
+from app.jobs import wire
 from app.jobs.board import Board
 from app.jobs.flight import Flight
 from app.jobs.folder import now
+from app.jobs.kinds import read_task
 from app.jobs.queue import Snapshot, WorkQueue
 from app.jobs.store import JobStore
 from app.jobs.terrains import TerrainStore
-from app.missions.kinds import read_task
 
 MAX_CRASHES = 3
 _PASS_S = 0.25

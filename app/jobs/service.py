@@ -7,8 +7,9 @@ from datetime import UTC, datetime, timedelta
 
 from redis import AuthenticationError, RedisError
 
-from app import logs, wire
+from app import logs
 from app.errors import DiskFull, NotReady
+from app.jobs import wire
 from app.jobs.board import Board
 from app.jobs.folder import Folder, timestamp
 from app.jobs.queue import Staff, WorkQueue

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app import wire
 from app.errors import Conflict, NotFound, QueueFull
+from app.jobs import wire
 from app.jobs.folder import Folder, now
 from app.missions.task import Bundle, Task
 

@@ -1,1 +1,1 @@
-"""Requests, results, and the plain functions that turn one into the other."""
+"""Requests, results, typed places, and a request settled against its terrain."""

@@ -3,10 +3,24 @@
 from dataclasses import dataclass
 from typing import Any
 
+from app.arrays import Floats, Ints, Records
+from app.missions.extent import box_for
 from app.missions.mission import Mission, StoredTerrain
-from app.missions.predict import PointMap, box_for
 from app.missions.results import PredictionResult
 from app.missions.scene import Scene
+
+
+@dataclass(frozen=True)
+class PointMap:
+    """Every sample point of a prediction. The names are those of the stored arrays."""
+
+    col: Ints
+    row: Ints
+    lat: Floats
+    lon: Floats
+    ground_m: Floats
+    points: Records  # of app.integrity.points.POINT
+    hazardous_area: Ints
 
 
 @dataclass(frozen=True)

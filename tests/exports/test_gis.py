@@ -14,8 +14,8 @@ from fastkml.validator import validate
 from PIL import Image
 from rasterio.warp import transform
 
-from tests.exports.helpers import NAMES, fetch, imported, polygon
 from tests.support import terrain
+from tests.support.downloads import NAMES, fetch, imported, polygon
 
 
 def features(server, job, role):

@@ -14,8 +14,8 @@ from mavsdk.plugins.mission_raw import MissionRaw
 from pymavlink import mavwp
 from pymavlink.dialects.v20 import common as mavlink
 
-from tests.exports.helpers import fetch, hovers, imported
 from tests.support import terrain
+from tests.support.downloads import fetch, hovers, imported
 from tests.support.service import ROOT, until
 
 FRAMES = pytest.mark.parametrize(("reference", "frame"), [("home", 3), ("amsl", 0)])

@@ -12,10 +12,10 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 from scipy.stats import norm
 
-from app.formats.point_grid import PointGrid
+from app.exports.point_grid import PointGrid
 from app.terrain.shading import hillshade
-from tests.exports.helpers import NAMES, at, fetch, ground_m, polygon
 from tests.support import terrain
+from tests.support.downloads import NAMES, at, fetch, ground_m, polygon
 
 
 def map_pixels(server, job, **query):

@@ -123,7 +123,7 @@ def test_a_job_that_overruns_fails_alone(new_rig):
 FAULTY_WORKER = """
 import time
 from app.cli import main
-from app.missions.planning.task import PlanTask
+from app.planning.task import PlanTask
 
 def run_part(task, *_):
     if task.search.seed == 13:

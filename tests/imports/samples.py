@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 
-from app.formats.imports import ImportOptions, read_import
+from app.imports import ImportOptions, read_import
 
 SPS = [
     ("Süd", 46.5012, -8.2501, 1850.5),

@@ -7,8 +7,8 @@ import numpy as np
 
 from app.integrity import chi2
 from app.missions.scene import Scene
-from app.missions.simulation.models import SimulationRequest
-from app.missions.simulation.task import SimulationTask
+from app.simulation.models import SimulationRequest
+from app.simulation.task import SimulationTask
 from tests.integrity.scenes import fast, random_scene
 from tests.support import terrain
 from tests.support.missions import Workbench, run_task

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from app.jobs.folder import Folder
 from app.jobs.terrains import TerrainStore
-from app.missions import predict
 from app.missions.base import ignore_progress
 from app.missions.locate import Locator
-from app.missions.planning import task as planning
-from app.missions.planning.models import PlanRequest
 from app.missions.requests import PredictionRequest
+from app.planning import task as planning
+from app.planning.models import PlanRequest
+from app.prediction import predict
 from app.terrain.ingest import IngestOptions, Upload
 
 KINDS = {

@@ -7,20 +7,20 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.dependencies import HEAVY, FinishedJob, TheService
-from app.formats import briefing
-from app.formats.areas_geojson import areas_geojson
-from app.formats.downloads import download_name
-from app.formats.map_png import map_png
-from app.formats.map_tif import map_tif
-from app.formats.overlay_kmz import overlay_kmz
-from app.formats.palette import Layer
-from app.formats.points_csv import points_csv
-from app.formats.profile_png import profile_png
-from app.formats.votes_csv import votes_csv
+from app.exports import briefing
+from app.exports.areas_geojson import areas_geojson
+from app.exports.downloads import download_name
+from app.exports.map_png import map_png
+from app.exports.map_tif import map_tif
+from app.exports.overlay_kmz import overlay_kmz
+from app.exports.palette import Layer
+from app.exports.points_csv import points_csv
+from app.exports.profile_png import profile_png
+from app.exports.votes_csv import votes_csv
 from app.missions.base import Input
 from app.missions.finished import Finished
-from app.missions.planning.models import PlanResult
-from app.missions.profile import Profile, ProfileRequest, profile_of
+from app.planning.models import PlanResult
+from app.prediction.profile import Profile, ProfileRequest, profile_of
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Files"], dependencies=[HEAVY])
 _GEOJSON, _KMZ = "application/geo+json", "application/vnd.google-earth.kmz"

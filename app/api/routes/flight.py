@@ -8,15 +8,15 @@ from pydantic import Field
 from app.api.dependencies import HEAVY, FinishedJob, TheService, load_finished
 from app.api.routes.files import attachment, produces
 from app.errors import Refusal
-from app.example import DEMO_CENTER
-from app.formats.downloads import download_name
-from app.formats.mission_plan import mission_plan
-from app.formats.mission_waypoints import mission_waypoints
+from app.exports.downloads import download_name
+from app.exports.mission_plan import mission_plan
+from app.exports.mission_waypoints import mission_waypoints
 from app.jobs.service import Service
 from app.missions.base import Latitude, Longitude
+from app.missions.demo import DEMO_CENTER
 from app.missions.finished import Finished
-from app.missions.routing.models import Route, RouteRequest
-from app.missions.routing.route import plan_route
+from app.routing.models import Route, RouteRequest
+from app.routing.route import plan_route
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Flight"], dependencies=[HEAVY])
 

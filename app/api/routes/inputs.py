@@ -8,7 +8,7 @@ from pydantic import Field
 from app.api.dependencies import HEAVY, TheService
 from app.api.examples import DEMO_PLACE
 from app.api.forms import Form
-from app.formats.imports import Imported, ImportOptions, read_import
+from app.imports import Imported, ImportOptions, read_import
 from app.missions.base import Input, Name, PlaceText
 from app.missions.locate import Locator, Understood
 from app.missions.requests import Altitude, AltitudeReference

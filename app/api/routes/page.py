@@ -14,7 +14,7 @@ from app.api.dependencies import TheService
 from app.api.routes.results import PNG
 from app.api.routes.terrains import TerrainId
 from app.errors import NotFound
-from app.formats.tiles import MAX_ZOOM, hillshade_tile
+from app.exports.tiles import MAX_ZOOM, hillshade_tile
 
 router = APIRouter()
 

@@ -7,13 +7,13 @@ from fastapi.responses import StreamingResponse
 
 from app.api import examples
 from app.api.dependencies import HEAVY, FinishedJob, JobId, TheService, succeeded
-from app.formats.points_json import PointColumns, points_json
-from app.formats.stanford import stanford_diagram
-from app.formats.sweep_chart import sweep_chart
-from app.missions.fix import Fix, FixRequest, compute_fix
-from app.missions.kinds import read_task
-from app.missions.simulation.models import SimulationResult
-from app.missions.sweep import SweepResult
+from app.exports.points_json import PointColumns, points_json
+from app.exports.stanford import stanford_diagram
+from app.exports.sweep_chart import sweep_chart
+from app.jobs.kinds import read_task
+from app.positioning.fix import Fix, FixRequest, compute_fix
+from app.prediction.sweep import SweepResult
+from app.simulation.models import SimulationResult
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Results"])
 PNG: dict[str, Any] = {

@@ -15,14 +15,15 @@ from app.api.dependencies import TheService, load_finished
 from app.api.job_views import ENDED, Job, Wait, view_once_ended
 from app.jobs.service import Service
 from app.jobs.store import Submission, Ticket
-from app.missions import predict, sweep
+from app.missions.extent import box_for
 from app.missions.locate import Locator
-from app.missions.planning import task as planning
-from app.missions.planning.models import PlanRequest
 from app.missions.requests import PredictionRequest
-from app.missions.simulation.models import SimulationRequest
-from app.missions.simulation.task import SimulationTask
 from app.missions.task import Task
+from app.planning import task as planning
+from app.planning.models import PlanRequest
+from app.prediction import predict, sweep
+from app.simulation.models import SimulationRequest
+from app.simulation.task import SimulationTask
 
 router = APIRouter(
     prefix="/v1",
@@ -89,7 +90,7 @@ def _prepare_simulation(
 ) -> tuple[SimulationRequest, Task]:
     source = load_finished(service, request.job_id)
     request = request.model_copy(update={"job_id": source.job_id})
-    box = predict.box_for(source.mission, source.terrain.file.grid)
+    box = box_for(source.mission, source.terrain.file.grid)
     return request, SimulationTask(mission=source.mission, box=box, request=request)
 
 

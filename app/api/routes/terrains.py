@@ -14,9 +14,9 @@ from pydantic import BaseModel, Field
 from app.api.dependencies import TheService
 from app.api.forms import Form
 from app.errors import TerrainNotCovering
-from app.example import DEMO_CENTER
 from app.jobs.service import Service
 from app.missions.base import Name
+from app.missions.demo import DEMO_CENTER
 from app.missions.locate import Locator, Understood, covers
 from app.missions.mission import Terrain
 from app.missions.requests import Somewhere

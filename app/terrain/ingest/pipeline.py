@@ -9,8 +9,12 @@ import numpy as np
 from pyproj import CRS
 
 from app.errors import TooLarge
-from app.terrain.ingest import plausibility
-from app.terrain.ingest.gather import gather
+from app.terrain.ingest.assemble.mosaic import Mosaic
+from app.terrain.ingest.assemble.output import write_geotiff
+from app.terrain.ingest.checks import plausibility
+from app.terrain.ingest.checks.placement import crs_from_epsg, has_own_place, place
+from app.terrain.ingest.checks.units import declares_unit, metres_per_unit
+from app.terrain.ingest.checks.untagged import void_untagged
 from app.terrain.ingest.messages import (
     Warnings,
     abridged,
@@ -20,16 +24,12 @@ from app.terrain.ingest.messages import (
     unreadable,
 )
 from app.terrain.ingest.models import Ingested, IngestLimits, IngestOptions, Upload
-from app.terrain.ingest.mosaic import Mosaic
-from app.terrain.ingest.output import write_geotiff
-from app.terrain.ingest.placement import crs_from_epsg, has_own_place, place
+from app.terrain.ingest.readers.gather import gather
+from app.terrain.ingest.readers.sidecars import Sidecars
+from app.terrain.ingest.readers.unpack import unpack
 from app.terrain.ingest.sheet import Sheet
-from app.terrain.ingest.sidecars import Sidecars
 from app.terrain.ingest.source import Source, check_size
 from app.terrain.ingest.tile import Census, Tile, copy_tile
-from app.terrain.ingest.units import declares_unit, metres_per_unit
-from app.terrain.ingest.unpack import unpack
-from app.terrain.ingest.untagged import void_untagged
 
 FLAT_M = 1.0
 

@@ -1,0 +1,5 @@
+"""The command line, and starting and supervising processes."""
+
+from app.cli.commands import main
+
+__all__ = ["main"]

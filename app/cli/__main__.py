@@ -1,0 +1,5 @@
+"""`python -m app.cli`, which is how the supervisor starts workers."""
+
+from app.cli import main
+
+main()

@@ -1,0 +1,82 @@
+"""`etastar serve`: the API, its workers and, unless one is given, its Redis."""
+
+import errno
+import signal
+import socket
+import sys
+import tempfile
+from contextlib import closing
+from typing import NoReturn
+
+from app.cli import supervisor
+from app.errors import CannotStart, Refusal
+from app.jobs import wire
+from app.jobs.folder import Folder
+from app.settings import Settings
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def serve(settings: Settings, log_level: str) -> None:
+    settings.check_access()
+    for number in _STOP_SIGNALS:
+        signal.signal(number, _leave)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # a closed terminal, unless under nohup
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    with closing(Folder(settings.data_dir)) as folder, _bind(settings) as listener:
+        children, redis_url = [], settings.redis_url
+        if redis_url:
+            wire.check_password(redis_url)
+        else:
+            valkey, redis_url = supervisor.embedded_valkey(folder.path)
+            children.append(valkey)
+        if settings.workers:
+            children.append(supervisor.worker_pool(redis_url, settings.workers, log_level))
+        with supervisor.Supervisor(children):
+            _run_api(settings, folder, redis_url, listener)
+
+
+def _leave(*_: object) -> NoReturn:
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
+    sys.exit(0)
+
+
+def _bind(settings: Settings) -> socket.socket:
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        listener = socket.create_server((settings.host, settings.port), family=family, backlog=1024)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise CannotStart(
+                f"Port {settings.port} is in use: pass another with --port."
+            ) from None
+        raise CannotStart(f"Cannot listen on {settings.host}: {error.strerror}.") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _run_api(settings: Settings, folder: Folder, redis_url: str, listener: socket.socket) -> None:
+    # Imported only now, so that the workers load meanwhile and a refusal comes at once.
+    from app.api.server import run_server
+    from app.jobs.demo import load_demo
+    from app.jobs.service import Service
+    from app.jobs.tile_folder import load_tiles
+
+    tempfile.tempdir = str(folder.scratch)  # uploads spool here, not into a small /tmp
+    service = Service(settings, folder, redis_url)
+    try:
+        if settings.demo:
+            load_demo(folder, service.terrains)
+        if settings.terrain_dir:
+            print(f"Loading terrain from {settings.terrain_dir} ...", flush=True)
+            load_tiles(settings.terrain_dir, folder, service.terrains)
+    except Refusal as error:
+        raise CannotStart(error.detail) from None
+    except OSError as error:
+        raise CannotStart(f"Cannot load the terrain: {error.strerror}.") from None
+    service.start()
+    try:
+        run_server(service, listener)
+    finally:
+        service.stop()

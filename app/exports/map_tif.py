@@ -1,0 +1,57 @@
+"""`map.tif`: the sample points as a GeoTIFF, in the frame that they were laid out in."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from rasterio import CRS, MemoryFile
+
+from app.exports.point_grid import PointGrid
+from app.exports.wording import verdict_scope
+from app.integrity.points import Status, eta_m
+from app.missions.finished import Finished
+from app.prediction.verdict import judged_m
+
+# QGIS leaves infinity uncoloured, like no-data, so unbounded is a number over any limit.
+UNBOUNDED_M = 99_999
+
+
+def map_tif(finished: Finished) -> bytes:
+    grid, bands, center = PointGrid.of(finished), _bands(finished), finished.mission.center
+    crs = CRS.from_dict(proj="aeqd", lat_0=center.lat, lon_0=center.lon, datum="WGS84", units="m")
+    height, width = grid.shape
+    shape = {"width": width, "height": height, "count": len(bands), "dtype": "float32"}
+    storage = {"driver": "GTiff", "compress": "deflate", "interleave": "band", "nodata": np.nan}
+    with MemoryFile() as memory:
+        with memory.open(**shape, **storage, crs=crs, transform=grid.transform) as raster:
+            raster.descriptions = list(bands)
+            raster.units = ["m" if name.endswith("_m") else "" for name in bands]
+            raster.update_tags(**_tags(finished))
+            for number, values in enumerate(bands.values(), 1):
+                raster.write(grid.highest(values.astype(np.float32), np.nan), number)
+        return bytes(memory.read())
+
+
+def _bands(finished: Finished) -> dict[str, NDArray[Any]]:
+    found, needs = finished.point_map, finished.mission.requirements
+    errors_m = {"eta_m": eta_m(found.points)}
+    errors_m |= {name: found.points[name] for name in ("eta_x_m", "eta_y_m", "protection_level_m")}
+    return {
+        **{name: np.fmin(values_m, UNBOUNDED_M) for name, values_m in errors_m.items()},
+        "fix_probability": found.points["fix_probability"],
+        "status": found.points["status"],
+        "hazardous_area": found.hazardous_area,
+        "within_limit": judged_m(found.points, needs) <= needs.max_error_m,
+        "ground_m": found.ground_m,
+    }
+
+
+def _tags(finished: Finished) -> dict[str, Any]:
+    return {
+        "job_id": finished.job_id,
+        "verdict": finished.result.verdict,
+        "verdict_scope": verdict_scope(finished),
+        "max_error_m": finished.mission.requirements.max_error_m,
+        "unbounded_value": UNBOUNDED_M,
+        "status_codes": ", ".join(f"{status.value} {status.name}" for status in Status),
+    }

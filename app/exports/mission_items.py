@@ -1,0 +1,32 @@
+"""A route as MAVLink mission items, which both mission files hold."""
+
+from typing import NamedTuple
+
+from app.routing.models import Route, Waypoint
+
+WAYPOINT, LAND, TAKEOFF, CHANGE_SPEED = 16, 21, 22, 178
+SEA_LEVEL, NO_POSITION, ABOVE_HOME = 0, 2, 3
+_GROUND_SPEED, _KEEP_THROTTLE = 1, -1
+_ACCEPTANCE_M = 2  # within the corridor that was checked, whatever the vehicle's own setting
+
+
+class Item(NamedTuple):
+    command: int
+    frame: int
+    params: tuple[float | None, ...]  # four of the command's own, latitude, longitude, altitude
+
+
+def mission_items(route: Route, sets_speed: bool) -> list[Item]:
+    frame = ABOVE_HOME if route.altitude_reference == "home" else SEA_LEVEL
+    items = [_item(waypoint, frame) for waypoint in route.waypoints]
+    if sets_speed:
+        params = _GROUND_SPEED, route.speed_m_s, _KEEP_THROTTLE, 0, 0, 0, 0
+        items.insert(1, Item(CHANGE_SPEED, NO_POSITION, params))
+    return items
+
+
+def _item(waypoint: Waypoint, frame: int) -> Item:
+    command = {"takeoff": TAKEOFF, "land": LAND}.get(waypoint.kind, WAYPOINT)
+    radius_m, any_heading = _ACCEPTANCE_M if command == WAYPOINT else 0, None
+    place = waypoint.lat, waypoint.lon, waypoint.altitude_m
+    return Item(command, frame, (waypoint.hover_s, radius_m, 0, any_heading, *place))

@@ -1,0 +1,40 @@
+"""`mission.plan`, for QGroundControl."""
+
+import json
+from typing import Any
+
+from app.exports.mission_items import ABOVE_HOME, SEA_LEVEL, Item, mission_items
+from app.routing.models import Route, RouteRequest
+
+_FIRMWARE = {"ardupilot": 3, "px4": 12}  # MAV_AUTOPILOT
+_QUADROTOR = 2  # MAV_TYPE
+_ALTITUDE_MODE = {ABOVE_HOME: 1, SEA_LEVEL: 2}
+
+
+def mission_plan(route: Route, request: RouteRequest) -> str:
+    items, home = mission_items(route, request.speed_m_s is not None), route.home
+    plan = {
+        "fileType": "Plan",
+        "version": 1,
+        "groundStation": "Etastar",
+        "mission": {
+            "version": 2,
+            "firmwareType": _FIRMWARE[request.firmware],
+            "vehicleType": _QUADROTOR,
+            "cruiseSpeed": route.speed_m_s,
+            "hoverSpeed": route.speed_m_s,
+            "globalPlanAltitudeMode": _ALTITUDE_MODE[items[0].frame],
+            "plannedHomePosition": [home.lat, home.lon, home.altitude_amsl_m],
+            "items": [_simple_item(number, item) for number, item in enumerate(items, 1)],
+        },
+        "geoFence": {"version": 2, "circles": [], "polygons": []},
+        "rallyPoints": {"version": 2, "points": []},
+    }
+    return json.dumps(plan, indent=2, allow_nan=False) + "\n"
+
+
+def _simple_item(number: int, item: Item) -> dict[str, Any]:
+    written = {"type": "SimpleItem", "doJumpId": number, "autoContinue": True, **item._asdict()}
+    if mode := _ALTITUDE_MODE.get(item.frame):
+        written |= {"Altitude": item.params[6], "AltitudeMode": mode, "AMSLAltAboveTerrain": None}
+    return written

@@ -1,0 +1,99 @@
+"""What a reader finds in a file, before anything is chosen."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from app.errors import TooLarge
+from app.imports.models import ImportNotice, Reference, Skipped
+
+MAX_FEATURES = 20_000
+
+Ring = list[tuple[float, float]]  # (lon, lat)
+# "home" is above the take-off point, and "elevation" is the height of the ground itself.
+Basis = Reference | Literal["home", "elevation", "unstated"]
+
+
+@dataclass(frozen=True)
+class Height:
+    metres: float
+    basis: Basis
+    unit_assumed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Label:
+    line: int | None
+    name: str = ""
+    folder: str = ""
+    role: str = ""
+
+    def describe(self, kind: str) -> str:
+        return f'{kind} "{self.name[:80]}"' if self.name else kind
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    label: Label
+    lat: float
+    lon: float
+    height: Height | None = None
+    radius_m: float | None = None
+    kind: str = "marker"
+
+    @property
+    def item(self) -> str:
+        return f"{self.label.describe(self.kind)} at {self.lat:.6f}, {self.lon:.6f}"
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """One polygon, outer ring first. A closed line is an area only if it is asked for."""
+
+    label: Label
+    rings: list[Ring]
+    kind: Literal["polygon", "closed line"] = "polygon"
+
+    @property
+    def item(self) -> str:
+        return self.label.describe(self.kind)
+
+
+Feature = Marker | Shape
+
+
+@dataclass
+class Contents:
+    features: list[Feature] = field(default_factory=list)
+    home_altitude_m: float | None = None
+    skipped: list[Skipped] = field(default_factory=list)
+    warnings: dict[str, ImportNotice] = field(default_factory=dict)
+
+    def add(self, feature: Feature) -> None:
+        if isinstance(feature, Marker) and feature.lat == feature.lon == 0:
+            self.leave(feature, "0, 0 stands for no position.")
+            return
+        self._check_room()
+        self.features.append(feature)
+
+    def add_line(self, label: Label, kind: str, points: Ring) -> None:
+        if len(points) > 3 and points[0] == points[-1]:
+            self.add(Shape(label, [points], "closed line"))
+        else:
+            self.skip(label.describe(kind), "An open line is not an area.", label.line)
+
+    def skip(self, item: str, reason: str, line: int | None) -> None:
+        self._check_room()
+        self.skipped.append(Skipped(item=item, reason=reason, line=line))
+
+    def leave(self, feature: Feature, reason: str) -> None:
+        self.skip(feature.item, reason, feature.label.line)
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.setdefault(code, ImportNotice(code=code, message=message))
+
+    def _check_room(self) -> None:
+        if max(len(self.features), len(self.skipped)) >= MAX_FEATURES:
+            raise TooLarge(
+                f"The file holds over {MAX_FEATURES:,} items. "
+                "Export only the search area and the SPs."
+            )

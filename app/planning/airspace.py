@@ -1,0 +1,152 @@
+"""The hard limits: where a service point may be put."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from app.arrays import Floats
+from app.missions.mission import settled
+from app.missions.resolve import ROUNDING_M
+from app.missions.results import ServicePoint
+from app.missions.scene import Scene
+from app.planning.models import Search
+from app.terrain.frame import from_polar, to_polar
+from app.terrain.sightlines import EAST, NORTH, UP
+
+# A spot is a sight line's end, with these further columns.
+LAT, LON, HEIGHT = range(5, 8)
+
+LEVEL_M = 0.01  # altitudes this close are one
+_PROBES = 6000
+_MARGIN_M = 0.05  # keeps a rounded coordinate inside a limit
+
+
+@dataclass(frozen=True)
+class Airspace:
+    """Its spots have their final, rounded coordinates, so the search judges what will be flown."""
+
+    scene: Scene
+    search: Search
+    level_m: float | None = None
+
+    @cached_property
+    def _keep_out(self) -> shapely.Geometry:
+        zones = self.scene.mission.keep_out_shape()
+        shapely.prepare(zones)
+        return zones
+
+    def scatter(self, random: np.random.Generator) -> Floats:
+        """Spots all over it. Most are at the ceiling, where sight lines are best."""
+        needs = self.scene.mission.requirements
+        near_m, far_m = self.scene.mission.min_distance_m, settled(self.search.max_distance_m)
+        distance_m = near_m + (far_m - near_m) * random.uniform(-0.15, 1.1, _PROBES)
+        drop = np.maximum(random.uniform(-4, 1, _PROBES), 0)
+        height_m = needs.max_height_m - drop * (needs.max_height_m - needs.min_height_m)
+        return self._spots(random.uniform(0, 360, _PROBES), distance_m, height_m)
+
+    def jitter(self, spots: Floats, random: np.random.Generator) -> Floats:
+        """A spot near each of some others, where there is one."""
+        reach_m = self.scene.mission.min_distance_m * 10 ** random.uniform(-1.6, -0.7, len(spots))
+        east_m, north_m, up_m = random.standard_normal((3, len(spots))) * reach_m
+        bearing_deg, distance_m = to_polar(spots[:, EAST] + east_m, spots[:, NORTH] + north_m)
+        return self._spots(bearing_deg, distance_m, spots[:, HEIGHT] + 0.1 * reach_m + 0.1 * up_m)
+
+    def nearest_to(self, sps: list[ServicePoint]) -> Floats:
+        spots = self.exactly(sps)
+        return self._spots(*to_polar(spots[:, EAST], spots[:, NORTH]), spots[:, HEIGHT])
+
+    def exactly(self, sps: list[ServicePoint]) -> Floats:
+        more = np.array([(sp.lat, sp.lon, sp.height_above_ground_m) for sp in sps]).reshape(-1, 3)
+        return np.hstack([self.scene.sps(sps), more])
+
+    def _spots(self, bearing_deg: Floats, distance_m: Floats, height_m: Floats) -> Floats:
+        """Pulled inside the limits on distance and height; dropped if outside any other."""
+        mission, needs = self.scene.mission, self.scene.mission.requirements
+        near_m, far_m = mission.min_distance_m, settled(self.search.max_distance_m)
+        margin_m = min(_MARGIN_M, (far_m - near_m) / 2)
+        distance_m = np.clip(distance_m, near_m + margin_m, far_m - margin_m)
+        lat, lon = np.round(mission.frame.to_lat_lon(*from_polar(bearing_deg, distance_m)), 7)
+        east_m, north_m = np.round(mission.frame.to_local(lat, lon), 6)
+        ends = self.scene.ground_rows(east_m, north_m, lat, lon)
+        ground_m = ends[:, UP].copy()
+        ends[:, UP] = self._altitude_m(ground_m, height_m)
+        height_m = np.round(ends[:, UP] - ground_m, 6)
+        allowed = (height_m >= needs.min_height_m) & (height_m <= needs.max_height_m)
+        allowed &= ~shapely.dwithin(self._keep_out, shapely.points(east_m, north_m), ROUNDING_M)
+        return np.column_stack([ends, lat, lon, height_m])[allowed]
+
+    def _altitude_m(self, ground_m: Floats, height_m: Floats) -> Floats | float:
+        if self.level_m is not None:
+            return self.level_m
+        needs = self.scene.mission.requirements
+        lowest_m, highest_m = needs.min_height_m + 0.01, needs.max_height_m
+        if lowest_m > highest_m:  # too thin a band to round in
+            return ground_m + highest_m
+        return np.floor((ground_m + np.clip(height_m, lowest_m, highest_m)) * 100) / 100
+
+    def breaches(self, sp: ServicePoint) -> Iterator[str]:
+        """The limits that a given SP breaks, each by its field."""
+        mission, needs = self.scene.mission, self.scene.mission.requirements
+        distance_m, height_m = float(np.hypot(sp.east_m, sp.north_m)), sp.height_above_ground_m
+        if distance_m < mission.min_distance_m - ROUNDING_M:
+            yield f"it is {distance_m:.0f} m from the centre, under requirements.min_distance_m"
+        if distance_m > settled(self.search.max_distance_m) + _MARGIN_M:
+            yield f"it is {distance_m:.0f} m from the centre, over search.max_distance_m"
+        if height_m < needs.min_height_m:
+            yield f"it is {height_m:.1f} m above the ground, under requirements.min_height_m"
+        if height_m > needs.max_height_m:
+            yield f"it is {height_m:.1f} m above the ground, over requirements.max_height_m"
+        if shapely.intersects_xy(self._keep_out, sp.east_m, sp.north_m):
+            yield "it is inside search.keep_out"
+
+    def admits(self, sps: list[ServicePoint]) -> bool:
+        search = self.search
+        return (
+            search.min_count <= len(sps) <= search.max_count
+            and (is_level(sps) or not search.level_flight)
+            and not any(breach for sp in sps for breach in self.breaches(sp))
+        )
+
+    def pack(self, fixed: Floats, spots: Floats) -> Floats | None:
+        """`fixed`, and the first spots far enough apart to make up `min_count`, if there are."""
+        while True:
+            spots = spots[
+                gaps_m(spots, fixed).min(axis=1, initial=1e9) >= self.search.min_separation_m
+            ]
+            if len(fixed) >= self.search.min_count:
+                return fixed
+            if len(spots) == 0:
+                return None
+            fixed = np.vstack([fixed, spots[0]])
+
+
+def is_level(sps: list[ServicePoint]) -> bool:
+    return not sps or bool(np.ptp([sp.altitude_amsl_m for sp in sps]) <= LEVEL_M)
+
+
+def gaps_m(spots: Floats, others: Floats) -> Floats:
+    """Over the ground, from each spot to each of the others."""
+    east_m, north_m = (spots[:, None, axis] - others[:, axis] for axis in (EAST, NORTH))
+    return np.sqrt(east_m**2 + north_m**2)
+
+
+def tour_m(layouts: Floats) -> Floats:
+    """The flight round each layout's spots, in order of bearing."""
+    order = np.argsort(np.arctan2(layouts[..., EAST], layouts[..., NORTH]), axis=-1)
+    places_m = np.take_along_axis(layouts[..., : UP + 1], order[..., None], axis=-2)
+    return np.linalg.norm(places_m - np.roll(places_m, 1, axis=-2), axis=-1).sum(axis=-1)
+
+
+def service_point(spot: Floats, name: str) -> ServicePoint:
+    return ServicePoint(
+        name=name,
+        lat=spot[LAT],
+        lon=spot[LON],
+        east_m=spot[EAST],
+        north_m=spot[NORTH],
+        altitude_amsl_m=spot[UP],
+        height_above_ground_m=spot[HEIGHT],
+    )

@@ -1,0 +1,91 @@
+"""The airspaces worth searching, or the conflict of limits that leaves none."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.arrays import Floats
+from app.errors import InvalidRequest
+from app.missions.results import ServicePoint
+from app.missions.scene import Scene
+from app.planning.airspace import HEIGHT, Airspace, is_level
+from app.planning.models import Search
+from app.terrain.frame import to_polar
+from app.terrain.sightlines import EAST, NORTH, UP
+
+_LEVELS = 12
+_LEVELS_KEPT = 4
+
+
+@dataclass(frozen=True)
+class Opening:
+    airspace: Airspace
+    spots: Floats
+    packed: Floats  # a layout that is known to fit, locked SPs first
+    locked_count: int
+
+
+def openings(scene: Scene, search: Search, start: list[ServicePoint]) -> list[Opening]:
+    """One, or with `level_flight` one for each promising altitude."""
+    free, locked = Airspace(scene, search), [sp for sp in start if sp.locked]
+    _check_locked(free, locked)
+
+    def opening(airspace: Airspace) -> Opening | None:
+        spots = airspace.scatter(np.random.default_rng(search.seed))
+        packed = airspace.pack(airspace.exactly(locked), spots)
+        return None if packed is None else Opening(airspace, spots, packed, len(locked))
+
+    if not (anywhere := opening(free)):
+        raise InvalidRequest(
+            f"There is no room for {search.min_count} service points {search.min_separation_m:g} m "
+            "apart on known terrain between min_distance_m and max_distance_m"
+            f"{', outside keep_out' if search.keep_out else ''}. Relax one of these.",
+            field="search.keep_out" if search.keep_out else "search.max_distance_m",
+        )
+    if not search.level_flight:
+        return [anywhere]
+    levels = [locked[0].altitude_amsl_m] if locked else _levels_m(anywhere, start)
+    found = [each for level in levels if (each := opening(replace(free, level_m=level)))]
+    if not found:
+        raise InvalidRequest(
+            f"No one altitude keeps {search.min_count} service points between min_height_m and "
+            "max_height_m above the ground. Widen that band, or drop level_flight.",
+            field="search.level_flight",
+        )
+    return sorted(found, key=_sectors_open, reverse=True)[:_LEVELS_KEPT]
+
+
+def _check_locked(airspace: Airspace, locked: list[ServicePoint]) -> None:
+    for sp in locked:
+        for breach in airspace.breaches(sp):
+            raise InvalidRequest(
+                f"{sp.name} is locked, but {breach}. Unlock it, or change that limit.",
+                field="layout.points",
+            )
+    if len(locked) > airspace.search.max_count:
+        raise InvalidRequest(
+            f"{len(locked)} service points are locked, but search.max_count is "
+            f"{airspace.search.max_count}. Raise it, or unlock some.",
+            field="search.max_count",
+        )
+    if airspace.search.level_flight and not is_level(locked):
+        raise InvalidRequest(
+            "search.level_flight needs one altitude, but the locked service points differ in "
+            "theirs. Unlock some, or drop level_flight.",
+            field="search.level_flight",
+        )
+
+
+def _levels_m(anywhere: Opening, start: list[ServicePoint]) -> list[float]:
+    ground_m = anywhere.spots[:, UP] - anywhere.spots[:, HEIGHT]
+    ceiling_m = ground_m + anywhere.airspace.scene.mission.requirements.max_height_m
+    levels_m = set(np.floor(np.quantile(ceiling_m, np.linspace(0, 0.95, _LEVELS)) * 10) / 10)
+    if start and is_level(start):
+        levels_m.add(start[0].altitude_amsl_m)
+    return sorted(map(float, levels_m), reverse=True)
+
+
+def _sectors_open(opening: Opening) -> int:
+    """A position needs SPs on several sides."""
+    bearing_deg, _ = to_polar(opening.spots[:, EAST], opening.spots[:, NORTH])
+    return len(np.unique(bearing_deg // 15))

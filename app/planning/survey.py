@@ -1,0 +1,40 @@
+"""One layout on a whole grid, without the areas and advice of a prediction."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from app.arrays import Floats
+from app.missions.samples import Samples
+from app.missions.scene import Scene
+from app.prediction.verdict import judged_m, verdict_floor_m
+
+_BLOCK = 512
+
+
+def survey(
+    scene: Scene,
+    samples: Samples,
+    sps: Floats,
+    floor_m: float,
+    tick: Callable[[], None],
+    give_up_m: float = math.inf,
+) -> tuple[Floats, Floats]:
+    """Each point's judged error, which is exact only above `floor_m`, and its fix probability.
+
+    Once an error is over `give_up_m`, the points that are left count as unbounded.
+    """
+    needs = scene.mission.requirements
+    error_m, fix = np.full(len(samples), math.inf), np.zeros(len(samples))
+    blocks = math.ceil(len(samples) / _BLOCK)
+    for first in range(blocks):
+        tick()
+        block = slice(first, None, blocks)  # spread over the area, so that trouble shows early
+        users = scene.users(samples.east_m[block].copy(), samples.north_m[block].copy())
+        clearance_m = scene.clearances_m(users, sps)
+        points = scene.assess(users, sps, clearance_m, verdict_floor_m(needs, floor_m))
+        error_m[block], fix[block] = judged_m(points, needs), points["fix_probability"]
+        if error_m[block].max() > give_up_m:
+            break
+    return error_m, fix

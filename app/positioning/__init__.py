@@ -1,0 +1,1 @@
+"""A position from the ranges of a real flight."""

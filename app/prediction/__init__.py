@@ -1,0 +1,1 @@
+"""What one layout gives: its map, verdict, warnings and advice; profiles and sweeps."""

@@ -1,0 +1,166 @@
+"""Advice for a hazardous area: which SPs are to blame, and which move of them was seen to help."""
+
+import math
+
+import numpy as np
+import shapely
+from scipy.spatial.distance import cdist
+
+from app.arrays import Floats, Ints, Records
+from app.integrity.hazards import UNASSESSED
+from app.integrity.links import Priors
+from app.integrity.points import Status
+from app.missions.base import MAX_DISTANCE_M, bounded
+from app.missions.extent import possible_moves
+from app.missions.mission import SEPARATION_M, Mission
+from app.missions.resolve import ROUNDING_M
+from app.missions.results import TriedMove
+from app.missions.rounding import metres
+from app.missions.scene import Scene
+from app.prediction.verdict import hazard_m
+from app.terrain.sightlines import UP
+from app.terrain.window import Window
+
+MAX_AREAS_TRIED = 200
+_WORST_POINTS = 3
+_SUSPECTS = 4
+_TRIAL_WORK = 500_000
+_GRAZING_M = 0.3
+_UNHEARD = 1e-3
+
+_UNASSESSED_ADVICE = {
+    Status.no_terrain: "The terrain has a void here or under a sight line, so these points could "
+    "not be assessed. Upload terrain that fills it.",
+    Status.too_many_events: "So many links graze the terrain here that these points could not be "
+    "assessed. Fly higher, or use fewer service points.",
+}
+
+
+class Adviser:
+    def __init__(self, mission: Mission, window: Window) -> None:
+        self._mission, self._scene = mission, Scene(mission, window, _TRIAL_WORK)
+        self._sps = self._scene.sps()
+        self._moves = moves = possible_moves(mission)
+        self._ends, self._lat, self._lon = self._scene.on_ground(moves.east_m, moves.north_m)
+        self._ends[:, UP] += moves.height_m
+        distance_m = np.hypot(moves.east_m, moves.north_m)
+        gap_m = cdist(self._ends[:, :UP], self._sps[:, :UP])
+        gap_m[np.arange(len(gap_m)), moves.sp] = np.inf
+        self._allowed = (
+            np.isfinite(self._ends[:, UP])
+            & (distance_m >= mission.min_distance_m - ROUNDING_M)
+            & (gap_m.min(axis=1) >= SEPARATION_M)
+            & (distance_m <= MAX_DISTANCE_M)
+            & ~shapely.intersects_xy(mission.keep_out_shape(), moves.east_m, moves.north_m)
+        )
+        self._by_level = mission.requirements.judge_by == "protection_level"
+
+    def advise(
+        self, area_id: int, indices: Ints, points: Records, weights: dict[str, Floats]
+    ) -> tuple[list[str], list[TriedMove]]:
+        """`points` are the area's, and `indices` their places in the map."""
+        advice = [_UNASSESSED_ADVICE[s] for s in UNASSESSED if (points["status"] == s).any()]
+        figure_m = hazard_m(points, self._mission.requirements)
+        assessed = np.flatnonzero(~np.isin(points["status"], UNASSESSED))
+        if len(assessed) == 0:
+            return advice, []
+        worst = assessed[np.argsort(-figure_m[assessed], kind="stable")[:_WORST_POINTS]]
+        samples = self._mission.samples
+        users = self._scene.users(samples.east_m[indices[worst]], samples.north_m[indices[worst]])
+        clearance_m = self._scene.clearances_m(users, self._sps)
+        priors = self._scene.priors(users, self._sps, clearance_m)
+        blamed = self._blamed(weights, priors)
+        advice += [self._cause(k, priors, clearance_m) for k in blamed] or [
+            "No sight line is in doubt: the geometry or the ranging noise is too weak. "
+            "Spread the service points round the area, or add more."
+        ]
+        if area_id > MAX_AREAS_TRIED:
+            return [*advice, f"Moves are tried for the {MAX_AREAS_TRIED} largest areas only."], []
+        suspects = blamed[:_SUSPECTS] or list(range(len(self._sps)))
+        found = self._try_moves(suspects, users, clearance_m, points[worst], indices[worst])
+        if not found:
+            advice.append(
+                "No single move that was tried helps enough. Let the planner find a layout, "
+                "or raise the ceiling."
+            )
+        return advice + [words for words, _ in found], [move for _, move in found]
+
+    def _blamed(self, weights: dict[str, Floats], priors: Priors) -> list[int]:
+        """The SPs voted for, or failing that the ones in most doubt at the worst points."""
+        weight = np.max(list(weights.values()), axis=0)
+        doubt = (1 - priors.normal).mean(axis=0)
+        order = np.lexsort((-doubt, -weight.round(2)))
+        voted = [int(k) for k in order if weight[k] > 0.5 and doubt[k] > 1e-5]
+        return voted or [int(k) for k in order if doubt[k] > 1e-3][:_SUSPECTS]
+
+    def _cause(self, k: int, priors: Priors, clearance_m: Floats) -> str:
+        sp = self._mission.service_points[k]
+        if sp.height_above_ground_m < 0:
+            return f"{sp.name} is underground."
+        m = int(clearance_m[:, k].argmin())
+        least_m = clearance_m[m, k]
+        if least_m > -_GRAZING_M:
+            how = f"clears the ground by only {least_m:.1f} m"
+            how = how if least_m > _GRAZING_M else "grazes the ground"
+            return f"{sp.name} may be hidden or reflect: its sight line {how}."
+        hidden = f"{sp.name} is hidden: the ground rises {-least_m:.1f} m above its sight line"
+        reflects = (1 - priors.blocked[m, k]) * priors.fault_if_heard[m, k]
+        if reflects < 0.01:
+            return f"{hidden}."
+        return f"{hidden}, and it reflects: a false range is heard on {reflects:.0%} of flights."
+
+    def _try_moves(
+        self,
+        suspects: list[int],
+        users: Floats,
+        clearance_m: Floats,
+        before: Records,
+        indices: Ints,
+    ) -> list[tuple[str, TriedMove]]:
+        """The best move of each suspect that helps, best first."""
+        needs, scene = self._mission.requirements, self._scene
+        tried = np.flatnonzero(self._allowed & np.isin(self._moves.sp, suspects))
+        moved, each = self._moves.sp[tried], np.arange(len(tried))
+        new_clearance_m = scene.clearances_m(users, self._ends[tried])
+        layouts = np.repeat(self._sps[None], len(tried), axis=0)
+        clearances_m = np.repeat(clearance_m[None], len(tried), axis=0)
+        layouts[each, moved], clearances_m[each, :, moved] = self._ends[tried], new_clearance_m.T
+        after = scene.assessor(len(self._sps)).assess_layouts(
+            users, layouts, clearances_m, 0.0 if self._by_level else math.inf
+        )
+        before_m, after_m = hazard_m(before, needs).max(), hazard_m(after, needs).max(axis=1)
+        # A move must not win by making the system alarm.
+        least_fix = min(before["fix_probability"].mean(), needs.min_fix_probability) - 0.02
+        fix = after["fix_probability"].mean(axis=1)
+        helps = (after_m < 0.95 * before_m) & (fix >= least_fix)
+        # Among the moves that clear the hazard, the one that gives most fixes is best.
+        order = np.lexsort(
+            (after_m, -fix.round(2), np.maximum(after_m, self._mission.hazard_threshold_m))
+        )
+        unheard = scene.priors(users, self._ends[tried], new_clearance_m).blocked > 1 - _UNHEARD
+        found: dict[int, tuple[str, TriedMove]] = {}
+        for i in order[helps[order]]:
+            if moved[i] not in found:
+                move = TriedMove(
+                    service_point=moved[i],
+                    lat=self._lat[tried[i]],
+                    lon=self._lon[tried[i]],
+                    altitude_amsl_m=self._ends[tried[i], UP],
+                    hides=bool(unheard[:, i].all()),
+                    points=indices.tolist(),
+                    before_m=bounded(before_m),
+                    after_m=after_m[i],
+                )
+                found[moved[i]] = self._describe(move, tried[i], first=not found), move
+        return list(found.values())[:2]
+
+    def _describe(self, move: TriedMove, index: int, first: bool) -> str:
+        name = self._mission.service_points[move.service_point].name
+        figure = "the protection level" if self._by_level else "η*"
+        return (
+            f"{'Move' if first else 'Or move'} {name} {self._moves.words[index]}"
+            f"{', which hides it completely' if move.hides else ''} ({move.lat:.5f}, "
+            f"{move.lon:.5f}, {self._moves.height_m[index]:.0f} m above the ground): at this "
+            f"area's worst points {figure} falls from {metres(move.before_m)} to "
+            f"{metres(move.after_m)}."
+        )

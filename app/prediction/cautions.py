@@ -1,0 +1,171 @@
+"""A result's warnings: what does not change the verdict, but should be known."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+from pydantic import BaseModel
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from app.arrays import Floats, Records
+from app.integrity.points import Assessor, Status
+from app.missions.base import Notice
+from app.missions.mission import Mission
+from app.missions.resolve import MARGIN_M
+from app.missions.results import ServicePoint
+from app.missions.rounding import percent
+from app.prediction.verdict import judged_m, verdict_floor_m
+from app.terrain.sightlines import UP
+
+_COARSE_CELL_M = 10.05  # a 10 m grid is a few millimetres more on the ground
+_SAME_SPOT_M = 20
+_LIKELY_SIGMA_M = 2.5
+_PROBES = 24
+_RECHECK_WORK = 2_000_000  # a warning must not cost far more than the map
+
+
+class Doubts(BaseModel):
+    """What the warnings need to know of the links, gathered while a map is computed."""
+
+    longest_clear_link_m: float = 0.0
+    # The same points at the likelier terrain sigma.
+    recheck_failed: bool = False
+    recheck_capped: bool = False
+    recheck_fix_sum: float = 0.0
+
+
+class DoubtCollector:
+    def __init__(self, mission: Mission, sps: Floats) -> None:
+        self.doubts = Doubts()
+        self._mission, self._sps = mission, sps
+        self._recheck = None
+        if _sigma_is_doubtful(mission):
+            model = mission.link_model._replace(terrain_sigma_m=_LIKELY_SIGMA_M)
+            budgets = mission.budgets._replace(max_work=_RECHECK_WORK)
+            self._recheck = Assessor(model, budgets, len(sps))
+
+    def add(self, users: Floats, clearance_m: Floats, points: Records) -> None:
+        doubts, needs = self.doubts, self._mission.requirements
+        lengths_m = cdist(users[:, : UP + 1], self._sps[:, : UP + 1])
+        longest_m = lengths_m.max(where=clearance_m > 0, initial=doubts.longest_clear_link_m)
+        doubts.longest_clear_link_m = float(longest_m)
+        # Only a go is rechecked. One failing point settles it, so the worst few come first.
+        error_m = judged_m(points, needs)
+        doubts.recheck_failed |= bool(error_m.max() > needs.max_error_m)
+        for some in np.split(np.argsort(-error_m), [_PROBES]):
+            if self._recheck and not (doubts.recheck_failed or doubts.recheck_capped):
+                floor_m = verdict_floor_m(needs, needs.max_error_m)
+                self._note(self._recheck.assess(users[some], self._sps, clearance_m[some], floor_m))
+
+    def _note(self, again: Records) -> None:
+        needs, capped = self._mission.requirements, again["status"] == Status.too_many_events
+        self.doubts.recheck_capped = bool(capped.any())
+        self.doubts.recheck_failed = bool(
+            (judged_m(again[~capped], needs) > needs.max_error_m).any()
+        )
+        self.doubts.recheck_fix_sum += float(again["fix_probability"].sum())
+
+
+def _sigma_is_doubtful(mission: Mission) -> bool:
+    return mission.terrain.cell_size_m > _COARSE_CELL_M and not mission.sigma_was_given
+
+
+def warnings_for(
+    mission: Mission, points: Records, doubts: Sequence[Doubts], is_go: bool
+) -> list[Notice]:
+    return [
+        *mission.terrain.warnings,
+        *_about_layout(mission),
+        *_about_fixes(mission, points),
+        *_about_signal(mission, max(part.longest_clear_link_m for part in doubts)),
+        *_about_sigma(mission, len(points), doubts if is_go else ()),
+        *_about_sampling(mission),
+    ]
+
+
+def _about_layout(mission: Mission) -> Iterator[Notice]:
+    ceiling_m = mission.requirements.max_height_m
+    if high := [sp for sp in mission.service_points if sp.height_above_ground_m > ceiling_m]:
+        listed = ", ".join(f"{sp.name} at {sp.height_above_ground_m:.0f} m" for sp in high)
+        yield Notice(
+            code="service_point_too_high",
+            message=f"Over the ceiling of {ceiling_m:g} m above the ground: {listed}. "
+            "Check that this flight is exempt.",
+        )
+    pairs = itertools.combinations(mission.service_points, 2)
+    if twins := [f"{a.name} and {b.name}" for a, b in pairs if _gap_m(a, b) < _SAME_SPOT_M]:
+        yield Notice(
+            code="service_points_coincide",
+            message=f"{twins[0]} are under {_SAME_SPOT_M} m apart. The method takes their links "
+            "to fail independently, so this result is too hopeful. Spread them out.",
+        )
+    if mission.min_distance_m < mission.radius_m + MARGIN_M:
+        yield Notice(
+            code="min_distance_short",
+            message=f"min_distance_m is under the area's radius + {MARGIN_M} m. The method takes "
+            "service points to be distant, so its figures are less exact near the rim.",
+        )
+
+
+def _gap_m(a: ServicePoint, b: ServicePoint) -> float:
+    return math.dist(*((sp.east_m, sp.north_m, sp.altitude_amsl_m) for sp in (a, b)))
+
+
+def _about_fixes(mission: Mission, points: Records) -> Iterator[Notice]:
+    fix, required = points["fix_probability"], mission.requirements.min_fix_probability
+    if fix.min() < required <= fix.mean():
+        yield Notice(
+            code="low_fix_probability_points",
+            message=f"At {np.count_nonzero(fix < required):,} of {len(fix):,} sample points a "
+            f"sound position is less than {100 * required:g}% likely; at worst "
+            f"{percent(fix.min())}. A person there may need a second flight.",
+        )
+
+
+def _about_signal(mission: Mission, longest_clear_link_m: float) -> Iterator[Notice]:
+    reach_m = 10 ** (mission.link_model.margin_at_1_m_db / 20)
+    if longest_clear_link_m > reach_m:
+        yield Notice(
+            code="weak_clear_link",
+            message=f"A clear link is {longest_clear_link_m:,.0f} m long, but even in free space "
+            f"the SNR falls under min_snr_db at {reach_m:,.0f} m. The method takes every clear "
+            "link as heard, so this result is too hopeful. Bring the service points closer.",
+        )
+
+
+def _about_sigma(mission: Mission, count: int, doubts: Sequence[Doubts]) -> Iterator[Notice]:
+    if not _sigma_is_doubtful(mission):
+        return
+    message = (
+        f"The terrain's cells are {mission.terrain.cell_size_m:.0f} m and nobody gave its height "
+        "error, so 1 m was assumed, which suits lidar only. Set model.terrain_sigma_m."
+    )
+    if doubts:
+        fix = sum(part.recheck_fix_sum for part in doubts) / count
+        failed = any(part.recheck_failed for part in doubts)
+        if not failed and any(part.recheck_capped for part in doubts):
+            outcome = "could not be confirmed"
+        elif failed or fix < mission.requirements.min_fix_probability:
+            outcome = "does not hold"
+        else:
+            outcome = "still holds"
+        message += f" This go {outcome} at {_LIKELY_SIGMA_M:g} m."
+    yield Notice(code="terrain_sigma_assumed", message=message)
+
+
+def _about_sampling(mission: Mission) -> Iterator[Notice]:
+    if mission.area.polygon is None:
+        return
+    samples, spacing_m = mission.samples, mission.area.spacing_m
+    outline = mission.shape.outline
+    edge = shapely.get_coordinates(outline.segmentize(max(spacing_m, outline.length / 1e5)))
+    gap_m = KDTree(np.column_stack([samples.east_m, samples.north_m])).query(edge)[0].max()
+    if gap_m > 3 * spacing_m:
+        yield Notice(
+            code="area_thinly_sampled",
+            message=f"A narrow part of the polygon is {gap_m:.0f} m from the nearest sample "
+            "point, and the verdict does not cover it. Lower area.spacing_m.",
+        )

@@ -1,0 +1,204 @@
+"""A prediction: the map in parts, then its areas, advice and verdict."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app import __version__
+from app.arrays import Records
+from app.integrity import hazards
+from app.integrity.points import Status, eta_m
+from app.missions import resolve
+from app.missions.base import Position, Progress, bounded, ignore_progress
+from app.missions.extent import box_for
+from app.missions.finished import PointMap
+from app.missions.locate import Locator
+from app.missions.mission import Mission
+from app.missions.requests import PredictionRequest
+from app.missions.results import (
+    AreaSummary,
+    ExplicitLayout,
+    HazardousArea,
+    PredictionResult,
+    SamplePoint,
+    TerrainSummary,
+    VoteTable,
+)
+from app.missions.scene import Scene
+from app.missions.task import MAX_PARTS, Bundle, Lane, Task
+from app.prediction import verdict
+from app.prediction.advice import Adviser
+from app.prediction.cautions import DoubtCollector, Doubts, warnings_for
+from app.terrain.sightlines import UP
+from app.terrain.window import Window
+
+_WORTH_SPLITTING = 2  # parts; for fewer, the round trips cost what the split would save
+
+
+class PredictionTask(Task):
+    kind: Literal["prediction"] = "prediction"
+
+    def part_count(self) -> int:
+        count = math.ceil(len(self.mission.samples) / _part_size(self.mission))
+        return 1 if count <= _WORTH_SPLITTING else min(count, MAX_PARTS)
+
+    def lane(self) -> Lane:
+        small = self.part_count() == 1 and len(self.mission.service_points) <= 16
+        return "quick" if small else "maps"
+
+    def run_part(self, window: Window, index: int, progress: Progress) -> Bundle:
+        count, parts = len(self.mission.samples), self.part_count()
+        span = range(count * index // parts, count * (index + 1) // parts)
+        return map_points(self.mission, window, span, progress)
+
+    def finish(self, window: Window, parts: Sequence[Bundle]) -> Bundle:
+        result, point_map = summarise(self.mission, window, parts)
+        return Bundle(result.model_dump(), vars(point_map))
+
+
+def _part_size(mission: Mission) -> int:
+    """Each further SP makes a point dearer, so parts hold fewer of them."""
+    return int(8192 / 2 ** (max(len(mission.service_points) - 8, 0) / 4))
+
+
+def prepare(request: PredictionRequest, locator: Locator) -> tuple[PredictionRequest, Task]:
+    """The request with every default filled in, and its task."""
+    request, site = resolve.fill_in(request, locator)
+    points = resolve.points_of(request.layout, site.frame)
+    terrain = resolve.choose_terrain(site, points, locator)
+    mission = resolve.mission_on(terrain, request, site)
+    mission.service_points = resolve.place(points, site.frame, terrain)
+    return request, PredictionTask(mission=mission, box=box_for(mission, terrain.file.grid))
+
+
+def predict(
+    mission: Mission, window: Window, progress: Progress = ignore_progress
+) -> tuple[PredictionResult, PointMap]:
+    """The whole prediction in this process."""
+    window = window.crop(box_for(mission, window.grid))
+    whole = map_points(mission, window, range(len(mission.samples)), progress)
+    return summarise(mission, window, [whole])
+
+
+def map_points(
+    mission: Mission, window: Window, span: range, progress: Progress = ignore_progress
+) -> Bundle:
+    """Assess a run of sample points, and cast the ballots of the hazardous ones."""
+    scene, samples = Scene(mission, window), mission.samples
+    sps = scene.sps()
+    collector = DoubtCollector(mission, sps)
+    blocks: list[dict[str, NDArray[Any]]] = []
+    block_size = _part_size(mission) // 6  # between reports of progress
+    for start in span[::block_size]:
+        block = slice(start, min(start + block_size, span.stop))
+        ground, lat, lon = scene.on_ground(samples.east_m[block], samples.north_m[block])
+        users = scene.holding_phones(ground)
+        clearance_m = scene.clearances_m(users, sps)
+        points = scene.assess(users, sps, clearance_m)
+        collector.add(users, clearance_m, points)
+        voters = _is_hazardous(mission, points)
+        priors = scene.priors(users[voters], sps, clearance_m[voters])
+        ballots = hazards.cast_ballots(points[voters], priors)
+        blocks.append(
+            {
+                "lat": lat,
+                "lon": lon,
+                "ground_m": ground[:, UP],
+                "points": points,
+                "ballots": ballots,
+            }
+        )
+        progress((block.stop - span.start) / len(span))
+    return Bundle(collector.doubts.model_dump(), _joined(blocks))
+
+
+def _joined(blocks: Sequence[dict[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:
+    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+
+
+def _is_hazardous(mission: Mission, points: Records) -> NDArray[np.bool_]:
+    """Eq. 64."""
+    return verdict.hazard_m(points, mission.requirements) > mission.hazard_threshold_m
+
+
+def summarise(
+    mission: Mission, window: Window, parts: Sequence[Bundle]
+) -> tuple[PredictionResult, PointMap]:
+    samples, arrays = mission.samples, _joined([part.arrays for part in parts])
+    ballots, points = arrays.pop("ballots"), arrays["points"]
+    hazardous = np.flatnonzero(_is_hazardous(mission, points))
+    labels = np.zeros(len(points), np.int32)
+    labels[hazardous] = hazards.label_areas(samples.cols[hazardous], samples.rows[hazardous])
+    point_map = PointMap(col=samples.cols, row=samples.rows, hazardous_area=labels, **arrays)
+    headline = verdict.headline(mission, points)
+    doubts = [Doubts(**part.document) for part in parts]
+    worst = int(verdict.judged_m(points, mission.requirements).argmax())
+    result = PredictionResult(
+        **dict(headline),
+        warnings=warnings_for(mission, points, doubts, headline.verdict == "go"),
+        point_count=len(points),
+        worst_point=sample_point(mission, point_map, worst),
+        area=AreaSummary(
+            center=mission.center, radius_m=mission.radius_m, spacing_m=mission.area.spacing_m
+        ),
+        terrain=TerrainSummary(**dict(mission.terrain)),
+        service_points=mission.service_points,
+        hazardous_areas=_areas(mission, window, point_map, ballots) if len(hazardous) else [],
+        layout=ExplicitLayout.of(mission.service_points),
+        software_version=__version__,
+    )
+    return result, point_map
+
+
+def sample_point(mission: Mission, point_map: PointMap, index: int) -> SamplePoint:
+    point = point_map.points[index]
+    return SamplePoint.model_validate(
+        {
+            "index": index,
+            "lat": point_map.lat[index],
+            "lon": point_map.lon[index],
+            "east_m": point_map.col[index] * mission.area.spacing_m,
+            "north_m": point_map.row[index] * mission.area.spacing_m,
+            "status": Status(point["status"]).name,
+            "eta_m": bounded(float(eta_m(point))),
+            "protection_level_m": bounded(point["protection_level_m"]),
+            "fix_probability": point["fix_probability"],
+        }
+    )
+
+
+def _areas(
+    mission: Mission, window: Window, point_map: PointMap, ballots: hazards.Ballots
+) -> list[HazardousArea]:
+    samples, adviser = mission.samples, Adviser(mission, window)
+    hazardous = np.flatnonzero(point_map.hazardous_area)
+    labels = point_map.hazardous_area[hazardous]
+    groups = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels)[1:-1]))
+    areas = []
+    for area_id, group in enumerate(groups, 1):
+        indices = hazardous[group]
+        points = point_map.points[indices]
+        weights = hazards.vote_weights(
+            points, ballots[group], mission.hazard_threshold_m, mission.requirements.max_error_m
+        )
+        advice, tried_moves = adviser.advise(area_id, indices, points, weights)
+        middle_m = samples.east_m[indices].mean(), samples.north_m[indices].mean()
+        lat, lon = mission.frame.to_lat_lon(*middle_m)
+        areas.append(
+            HazardousArea(
+                id=area_id,
+                point_count=len(indices),
+                area_m2=len(indices) * mission.area.spacing_m**2,
+                center=Position(lat=float(lat), lon=float(lon)),
+                worst_eta_m=bounded(eta_m(points).max()),
+                worst_protection_level_m=bounded(points["protection_level_m"].max()),
+                votes=VoteTable[int](**{n: [int(x > 0.5) for x in w] for n, w in weights.items()}),
+                vote_weights=VoteTable[float](**{n: w.tolist() for n, w in weights.items()}),
+                advice=advice,
+                tried_moves=tried_moves,
+            )
+        )
+    return areas

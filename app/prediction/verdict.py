@@ -1,0 +1,127 @@
+"""Go or no go, with a reason for each requirement that fails."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.arrays import Floats, Records
+from app.integrity.points import Status, eta_m
+from app.missions.base import Notice, bounded
+from app.missions.mission import Mission
+from app.missions.requests import Requirements
+from app.missions.resolve import ROUNDING_M
+from app.missions.results import Headline, ServicePoint
+from app.missions.rounding import metres, percent
+
+STATUS_MEANING = {
+    Status.false_alarm_budget_spent: "too often only three ranges are heard",
+    Status.no_service: "the system is silent or always alarms",
+    Status.undetectable_fault: "a likely fault cannot be detected",
+    Status.no_terrain: "the terrain has a void there or under a sight line",
+    Status.too_many_events: "there are too many doubtful links to assess",
+}
+
+
+def judged_m(points: Records, needs: Requirements) -> Floats:
+    """The figure that each point is held to."""
+    if needs.judge_by == "both":
+        return np.maximum(eta_m(points), points["protection_level_m"])
+    return hazard_m(points, needs)
+
+
+def hazard_m(points: Records, needs: Requirements) -> Floats:
+    """The figure that hazardous areas follow."""
+    return points["protection_level_m"] if needs.judge_by == "protection_level" else eta_m(points)
+
+
+def worst_judged_m(result: Headline, needs: Requirements) -> float:
+    figures = {"eta_star": result.eta_star_m, "protection_level": result.protection_level_m}
+    judged = [value for name, value in figures.items() if needs.judge_by in (name, "both")]
+    return max(math.inf if value is None else value for value in judged)
+
+
+def verdict_floor_m(needs: Requirements, floor_m: float) -> float:
+    """A `level_floor_m` for an assessment that only has to be right above `floor_m`."""
+    return math.inf if needs.judge_by == "eta_star" else floor_m
+
+
+def headline(mission: Mission, points: Records) -> Headline:
+    needs = mission.requirements
+    reasons = [*_map_reasons(points, needs), *layout_reasons(mission)]
+    return Headline(
+        verdict="no_go" if reasons else "go",
+        reasons=reasons,
+        eta_star_m=bounded(eta_m(points).max()),
+        protection_level_m=bounded(points["protection_level_m"].max()),
+        fix_probability=points["fix_probability"].mean(),
+        lowest_fix_probability=points["fix_probability"].min(),
+        share_within_limit=float(np.mean(judged_m(points, needs) <= needs.max_error_m)),
+    )
+
+
+def _map_reasons(points: Records, needs: Requirements) -> Iterator[Notice]:
+    counts = np.bincount(points["status"], minlength=len(Status))
+    if needs.judge_by == "protection_level":
+        counts[Status.undetectable_fault] = 0
+    if causes := [
+        f"{counts[s]:,} where {why} ({s.name})" for s, why in STATUS_MEANING.items() if counts[s]
+    ]:
+        yield Notice(
+            code="unbounded_points",
+            message=f"The error has no bound at {counts[1:].sum():,} of {len(points):,} sample "
+            f"points: {'; '.join(causes)}.",
+        )
+    if needs.judge_by != "protection_level":
+        yield from _over_limit("error_limit_exceeded", "η*", eta_m(points), needs.max_error_m)
+    if needs.judge_by != "eta_star":
+        level_m = points["protection_level_m"]
+        yield from _over_limit(
+            "protection_level_exceeded", "The protection level", level_m, needs.max_error_m
+        )
+    if not (fix := points["fix_probability"].mean()) >= needs.min_fix_probability:
+        yield Notice(
+            code="fix_probability_too_low",
+            message=f"Only {percent(fix)} of flights would give a sound position, and "
+            f"{100 * needs.min_fix_probability:g}% are required.",
+        )
+
+
+def _over_limit(code: str, figure: str, values_m: Floats, limit_m: float) -> Iterator[Notice]:
+    if over := np.count_nonzero(~(values_m <= limit_m)):
+        yield Notice(
+            code=code,
+            message=f"{figure} is over the {limit_m:g} m limit at {over:,} of {len(values_m):,} "
+            f"sample points. At worst it is {metres(values_m.max())}.",
+        )
+
+
+def layout_reasons(mission: Mission) -> Iterator[Notice]:
+    needs, sps = mission.requirements, mission.service_points
+    if low := [_height(sp) for sp in sps if sp.height_above_ground_m < needs.min_height_m]:
+        yield Notice(
+            code="service_point_too_low",
+            message=f"Each service point must be {needs.min_height_m:g} m above the ground, but "
+            f"{', '.join(low)}.",
+        )
+    distances = [(sp.name, math.hypot(sp.east_m, sp.north_m)) for sp in sps]
+    least_m = mission.min_distance_m - ROUNDING_M
+    if close := [
+        f"{name} is {away_m:.0f} m away" for name, away_m in distances if away_m < least_m
+    ]:
+        yield Notice(
+            code="service_point_too_close",
+            message=f"Each service point must be {mission.min_distance_m:.0f} m from the centre, "
+            f"but {', '.join(close)}.",
+        )
+    if mission.area.spacing_m > needs.max_spacing_m:
+        yield Notice(
+            code="sampling_too_coarse",
+            message=f"Sample points {mission.area.spacing_m:g} m apart can miss a hazard. "
+            f"Lower area.spacing_m to {needs.max_spacing_m:g}.",
+        )
+
+
+def _height(sp: ServicePoint) -> str:
+    height_m = sp.height_above_ground_m
+    return f"{sp.name} is {abs(height_m):.1f} m {'underground' if height_m < 0 else 'above it'}"

@@ -1,0 +1,92 @@
+"""What a pilot should know about a route."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from app.missions.base import Notice
+from app.missions.finished import Finished
+from app.missions.mission import StoredTerrain
+from app.routing.ground import Ground
+from app.routing.models import Route
+from app.routing.stops import ROUNDING_M, Stop
+from app.terrain.frame import from_polar
+
+_HOME_ERROR_M = 10.0
+_NOTABLE_M = 5.0
+_CEILING_TOLERANCE_M = 0.5
+_COARSE_CELL_M = 35.0
+
+
+def about_jobs(jobs: Sequence[Finished]) -> Iterator[Notice]:
+    for job in jobs:
+        if reasons := job.result.reasons:
+            why = " ".join(reason.message for reason in reasons)
+            yield Notice(code="no_go", message=f"Job {job.job_id} is a no-go. {why}")
+
+
+def about_terrains(terrains: Sequence[StoredTerrain], clearance_m: float) -> Iterator[Notice]:
+    for info in (terrain.info for terrain in terrains):
+        yield from info.warnings
+        if info.cell_size_m > _COARSE_CELL_M or 3 * (info.sigma_m or 0) > clearance_m:
+            error = f" and a height error of {info.sigma_m:g} m" if info.sigma_m else ""
+            yield Notice(
+                code="terrain_coarse",
+                message=f"The terrain {info.name} has {info.cell_size_m:.0f} m cells{error}, so "
+                f"a real ridge may use up the {clearance_m:g} m of clearance. Raise min_height_m.",
+            )
+    if len(terrains) > 1:
+        yield Notice(
+            code="several_terrains",
+            message=f"The route uses {len(terrains)} terrains and takes them to share one "
+            "vertical datum. If they do not, its altitudes are wrong by the difference.",
+        )
+
+
+def about_ground(ground: Ground, stops: Sequence[Stop], route: Route) -> Iterator[Notice]:
+    heights_m = ground.each_at(np.array([stop.place_m for stop in stops]))
+    gaps_m = np.nanmax(heights_m, axis=0) - np.nanmin(heights_m, axis=0)
+    if gaps_m.max() > _NOTABLE_M:
+        yield Notice(
+            code="terrains_disagree",
+            message=f"The terrains differ by {gaps_m.max():.0f} m at "
+            f"{stops[gaps_m.argmax()].label}. The route clears the highest, and counts from the "
+            "lowest at home, so the drone may hover higher than planned.",
+        )
+    if route.altitude_reference == "amsl":
+        yield Notice(
+            code="vertical_datum",
+            message="Altitudes are in the terrain's vertical datum. Before take-off, check that "
+            f"the drone reads {route.home.altitude_amsl_m:.0f} m above sea level at home.",
+        )
+        return
+    around_m = np.transpose(from_polar(np.arange(0, 360, 45), _HOME_ERROR_M))
+    change_m = np.abs(ground.highest_at(around_m) - route.home.altitude_amsl_m)
+    if (most_m := np.nanmax(change_m, initial=0)) > _NOTABLE_M:
+        yield Notice(
+            code="home_on_slope",
+            message=f"The ground changes by {most_m:.0f} m within {_HOME_ERROR_M:g} m of home, and "
+            "every altitude counts from the take-off point. Take off exactly there, or choose "
+            "flatter ground.",
+        )
+
+
+def about_flight(route: Route) -> Iterator[Notice]:
+    if route.least_clearance_m < route.min_height_m - ROUNDING_M:
+        yield Notice(
+            code="clearance_not_kept",
+            message=f"The route comes down to {route.least_clearance_m:.1f} m above the ground "
+            f"to reach a low service point. Elsewhere it keeps {route.min_height_m:g} m.",
+        )
+    if route.greatest_height_m > route.max_height_m + _CEILING_TOLERANCE_M:
+        yield Notice(
+            code="above_ceiling",
+            message=f"The route reaches {route.greatest_height_m:.0f} m above the ground, over "
+            f"the ceiling of {route.max_height_m:g} m. Check that this flight is exempt.",
+        )
+    if route.within_endurance is False:
+        yield Notice(
+            code="endurance_exceeded",
+            message=f"The flight takes {route.flight_time_s:,.0f} s, and the endurance is "
+            f"{route.endurance_s:,.0f} s. Take off nearer, fly faster or hover for less time.",
+        )

@@ -1,0 +1,102 @@
+"""Flown tracks as a route's waypoints, legs, profile and time."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from app.arrays import Floats
+from app.routing.flown import Flown
+from app.routing.models import (
+    ASSUMED_SPEED_M_S,
+    Leg,
+    RouteProfile,
+    RouteRequest,
+    Waypoint,
+)
+from app.terrain.frame import Frame
+
+_PROFILE_POINTS = 2000
+_ACCELERATION_M_S2 = 2.5
+
+
+def waypoints_of(
+    flights: Sequence[Flown], frame: Frame, datum_m: float, hover_s: float
+) -> list[Waypoint]:
+    waypoints = [_transit(flights[0], 0, 0.0, frame, datum_m)]
+    waypoints[0].kind, waypoints[0].name = "takeoff", "Take-off"
+    for flown, before_m in zip(flights, _starts_m(flights), strict=True):
+        waypoints += [_transit(flown, k, before_m, frame, datum_m) for k in flown.waypoints[1:]]
+        last, stop = waypoints[-1], flown.survey.track.end
+        if stop.is_home:
+            last.kind, last.name, last.height_above_ground_m = "land", "Landing", 0.0
+            last.altitude_amsl_m = stop.altitude_m
+            last.altitude_m = round(stop.altitude_m - datum_m, 2)
+        else:
+            last.kind, last.name, last.hover_s = "service_point", stop.name, math.ceil(hover_s)
+            last.job_id, last.sp = stop.job_id, stop.number
+    return waypoints
+
+
+def _starts_m(flights: Sequence[Flown]) -> list[float]:
+    return np.cumsum([0, *(flown.survey.distance_m[-1] for flown in flights[:-1])]).tolist()
+
+
+def _transit(flown: Flown, station: int, before_m: float, frame: Frame, datum_m: float) -> Waypoint:
+    survey, altitude_m = flown.survey, flown.altitude_m[station]
+    lat, lon = frame.to_lat_lon(*survey.places_m[station])
+    return Waypoint(
+        kind="transit",
+        name="Transit",
+        lat=round(float(lat), 8),
+        lon=round(float(lon), 8),
+        altitude_m=round(altitude_m - datum_m, 2),
+        altitude_amsl_m=round(altitude_m, 2),
+        height_above_ground_m=round(altitude_m - survey.ground_m[station], 2),
+        distance_m=round(before_m + survey.distance_m[station], 2),
+    )
+
+
+def legs_of(
+    flights: Sequence[Flown], waypoints: Sequence[Waypoint], request: RouteRequest
+) -> list[Leg]:
+    spans = [(flown, *span) for flown in flights for span in pairwise(flown.waypoints)]
+    legs = []
+    for (flown, first, last), (start, end) in zip(spans, pairwise(waypoints), strict=True):
+        length_m = end.distance_m - start.distance_m
+        climb_m = end.altitude_amsl_m - start.altitude_amsl_m
+        height_m = (flown.altitude_m - flown.survey.ground_m)[first : last + 1]
+        legs.append(
+            Leg(
+                length_m=round(length_m, 2),
+                climb_m=round(climb_m, 2),
+                least_clearance_m=round(flown.clearance_m[first:last].min(), 2),
+                greatest_height_m=round(height_m.max(), 2),
+                time_s=leg_time_s(length_m, climb_m, request),
+            )
+        )
+    return legs
+
+
+def leg_time_s(length_m: float, climb_m: float, request: RouteRequest) -> float:
+    """The slower of the way along and the way up or down, with a stop at the leg's end."""
+    speed_m_s = request.speed_m_s or ASSUMED_SPEED_M_S
+    rate_m_s = request.climb_rate_m_s if climb_m > 0 else request.descent_rate_m_s
+    steady_s = max(length_m / speed_m_s, abs(climb_m) / rate_m_s)
+    return round(steady_s + speed_m_s / _ACCELERATION_M_S2, 1)
+
+
+def profile_of(flights: Sequence[Flown]) -> RouteProfile:
+    """Thinned to the waypoints and the lowest clearance in each stretch."""
+    stride = math.ceil(sum(len(flown.altitude_m) for flown in flights) / _PROFILE_POINTS)
+    parts: list[Floats] = []
+    for flown, before_m in zip(flights, _starts_m(flights), strict=True):
+        survey, height_m = flown.survey, flown.altitude_m - flown.survey.ground_m
+        lowest = [k + height_m[k : k + stride].argmin() for k in range(0, len(height_m), stride)]
+        table = np.column_stack([before_m + survey.distance_m, survey.ground_m, flown.altitude_m])
+        parts.append(table[np.union1d(lowest, flown.waypoints)][bool(parts) :])
+    on_ground = [0, 1, 1]
+    table = np.vstack([parts[0][0, on_ground], *parts, parts[-1][-1, on_ground]])
+    distance_m, ground_m, altitude_m = table.round(2).T.tolist()
+    return RouteProfile(distance_m=distance_m, ground_m=ground_m, altitude_amsl_m=altitude_m)

@@ -1,0 +1,1 @@
+"""Checked tiles, joined and written as one GeoTIFF."""

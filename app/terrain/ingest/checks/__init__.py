@@ -1,0 +1,1 @@
+"""Whether a raster is what it seems: its place, its unit, its voids."""

@@ -1,0 +1,1 @@
+"""Archives and file formats, each opened as a `Source`."""

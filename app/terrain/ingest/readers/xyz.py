@@ -1,0 +1,102 @@
+"""XYZ: points of a regular grid in any order. GDAL's reader wants them sorted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from app.arrays import Floats, Ints
+from app.errors import UnreadableTerrain
+from app.terrain.ingest.messages import unreadable
+from app.terrain.ingest.readers.xyz_table import Table
+from app.terrain.ingest.sheet import pieces
+from app.terrain.ingest.source import BLOCK_CELLS, MAX_SIDE_CELLS, Block, Source
+
+BAND_CELLS = 8 * BLOCK_CELLS  # each band of rows costs one pass over the points
+OFF_GRID_CELLS = 0.1  # coordinates are printed rounded
+MIN_FILLED_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Axis:
+    first: float
+    step: float
+    count: int
+
+    def index(self, coordinates: Floats) -> Ints:
+        return np.rint((coordinates - self.first) / self.step).astype(np.int64)
+
+
+def open_xyz(name: str, path: Path, spool: Path) -> Source:
+    """Parses the text once, into `spool`."""
+    table = Table(name, path)
+    xs, ys, count = np.empty(0), np.empty(0), 0
+    with spool.open("wb") as file:
+        for points in table.points():
+            file.write(points.tobytes())
+            xs, ys = np.union1d(xs, points[:, 0]), np.union1d(ys, points[:, 1])
+            count += len(points)
+            if max(len(xs), len(ys)) > MAX_SIDE_CELLS:
+                raise _not_a_grid(name)
+    x, y = _axis(name, xs), _axis(name, ys)
+    if count < MIN_FILLED_SHARE * x.count * y.count:
+        raise _not_a_grid(name)
+    transform = (x.step, 0, x.first - x.step / 2, 0, -y.step, y.first + (y.count - 0.5) * y.step)
+    blocks = partial(_blocks, name, spool, x, y)
+    return Source(name, x.count, y.count, transform, blocks, unit=table.unit)
+
+
+def _not_a_grid(name: str) -> UnreadableTerrain:
+    return unreadable(
+        name,
+        "holds points that do not form a regular grid of at least 2 × 2 cells. "
+        "Grid them in a GIS and export a GeoTIFF.",
+    )
+
+
+def _axis(name: str, coordinates: Floats) -> Axis:
+    """The even spacing that explains every one of these sorted, distinct coordinates."""
+    if len(coordinates) < 2 or np.abs(coordinates).max() > 1e9:
+        raise _not_a_grid(name)
+    gaps = np.diff(coordinates)
+    # Tiny gaps are one line of the grid printed two ways; wide ones are missing lines.
+    real = gaps[gaps > 0.01 * np.percentile(gaps, 90, method="lower")]
+    steps = np.rint(gaps / np.percentile(real, 50, method="lower")).sum()
+    if steps > MAX_SIDE_CELLS:
+        raise _not_a_grid(name)
+    axis = Axis(float(coordinates[0]), float(np.ptp(coordinates) / steps), int(steps) + 1)
+    off_grid = np.abs((coordinates - axis.first) / axis.step - axis.index(coordinates))
+    if off_grid.max() > OFF_GRID_CELLS:
+        raise _not_a_grid(name)
+    return axis
+
+
+def _blocks(name: str, spool: Path, x: Axis, y: Axis) -> Iterator[Block]:
+    for rows in pieces(y.count, BAND_CELLS // x.count):
+        band = np.full((len(rows), x.count), np.nan, np.float32)
+        for points in _spooled(spool):
+            row = y.count - 1 - y.index(points[:, 1]) - rows.start
+            inside = (row >= 0) & (row < len(rows)) & ~np.isnan(points[:, 2])
+            points = points[inside]
+            cells, heights = (row[inside], x.index(points[:, 0])), points[:, 2].astype(np.float32)
+            before = band[cells]
+            band[cells] = heights
+            differs = (band[cells] != heights) | (~np.isnan(before) & (before != heights))
+            _check_agreement(name, points[differs])
+        for part in pieces(len(rows), BLOCK_CELLS // x.count):
+            yield rows.start + part.start, 0, band[part.start : part.stop]
+
+
+def _spooled(spool: Path) -> Iterator[Floats]:
+    with spool.open("rb") as file:
+        while data := file.read(24 * 2**19):
+            yield np.frombuffer(data).reshape(-1, 3)
+
+
+def _check_agreement(name: str, contradicted: Floats) -> None:
+    if len(contradicted):
+        x, y, _ = contradicted[0]
+        problem = f"gives two different heights at ({x:.10g}, {y:.10g})."
+        raise unreadable(name, f"{problem} Keep one height for each cell.")

@@ -1,0 +1,108 @@
+"""Files, typed places and settings, good and bad."""
+
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import terrain
+from tests.web.driver import as_file, open_job
+
+MARKUP = "<img src=x onerror=alert(1)><b>Ann</b>"
+_DROP = """([name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
+    document.querySelector("#map").dispatchEvent(drop);
+}"""
+PLACES = [(46.5 + 0.004 * n, 9 + 0.006 * e) for n, e in ((1, 0), (0, 1), (-1, 0), (0, -1), (1, 1))]
+
+
+def test_a_refused_terrain_offers_the_field_that_settles_it(visit, server):
+    operator = visit(server).ready()
+    operator.allow("422")
+    head = "ncols 30\nnrows 30\nxllcorner 600000\nyllcorner 5200000\ncellsize 10\n"
+    rows = "\n".join(" ".join(str(900 + x + 0.5 * y) for x in range(30)) for y in range(30))
+    operator.page.evaluate(_DROP, ["slope.asc", head + rows])
+    expect(operator["#terrain-files .error"]).to_contain_text("epsg")
+    expect(operator.page.get_by_label("EPSG code")).to_be_focused()
+    operator.page.keyboard.type("32632\n")
+    expect(operator["#terrain option:checked"]).to_have_text("slope.asc")
+    # The same answer could misplace the next file.
+    operator.page.evaluate(_DROP, ["other.asc", head + rows])
+    expect(operator["#terrain-files .error"]).to_contain_text("epsg")
+
+
+def test_an_imported_layout_keeps_its_height_when_dragged(visit, server, on_hills):
+    operator = visit(server).ready()
+    operator.allow("422")
+    operator["#terrain"].select_option(on_hills["terrain_id"])
+    operator["#place"].fill("46.5 9")
+    table = "lat,lon,altitude\n" + "".join(f"{lat},{lon},1150\n" for lat, lon in PLACES)
+    operator["#import-files input[type=file]"].set_input_files(as_file("sps.csv", table.encode()))
+    operator["#import-files"].get_by_label("Altitude reference").select_option("amsl")
+    operator.button("Try again").click()
+    expect(operator["#imported"]).to_contain_text("Imported 5 service points")
+    job = operator.job_after(lambda: operator.drag(operator[".sp"].first, -50, 0))
+    place = dict(zip(("lat", "lon"), PLACES[0], strict=True))
+    ground = server.client.get(f"/v1/terrains/{on_hills['terrain_id']}/elevation", params=place)
+    moved, other, *_ = job["result"]["service_points"]
+    assert moved["height_above_ground_m"] == pytest.approx(1150 - ground.json()["elevation_m"])
+    assert moved["east_m"] < -30
+    assert other["altitude_amsl_m"] == 1150
+
+
+def test_a_dropped_outline_becomes_the_area(visit, server, on_plain):
+    operator = visit(server).ready()
+    operator["#terrain"].select_option(on_plain["terrain_id"])
+    corners = [[8.999, 46.499], [9.002, 46.499], [9.0, 46.501], [8.999, 46.499]]
+    outline = json.dumps({"type": "Polygon", "coordinates": [corners]})
+    operator.page.evaluate(_DROP, ["area.geojson", outline])
+    expect(operator["#imported"]).to_contain_text("Imported an outline")
+    assert operator.predict()["request"]["area"]["polygon"]["type"] == "Polygon"
+    expect(operator[".sp"]).to_have_count(8)
+
+
+def test_refusals_show_in_place(visit, server, on_plain):
+    operator, _ = open_job(visit, server, on_plain)
+    operator.allow("422")
+    operator["#settings summary"].click()
+    expect(operator.page.get_by_label("Frequency (Hz)")).to_have_attribute("placeholder", "1.5e9")
+    operator.field("requirements.min_distance_m").fill("250")
+    operator["#settings summary"].click()
+    expect(operator["#changed"]).to_have_text("1 changed")
+    operator.button("Predict").click()
+    expect(operator["#status .error"]).to_contain_text("needs distant service points")
+    expect(operator.field("requirements.min_distance_m")).to_be_focused()
+
+    operator.button("Reset to the defaults").click()
+    operator.field("requirements.max_error_m").press_sequentially("5e")
+    operator.button("Predict").click()
+    expect(operator["#status .error"]).to_have_text("Maximum error (m) is not a number.")
+
+    operator["#place"].fill("46 75N 9 0E")
+    operator["#place"].press("Enter")
+    refusal = server.client.get("/v1/places", params={"text": "46 75N 9 0E"}).json()["detail"]
+    expect(operator["#understood"]).to_have_text(refusal)
+    expect(operator["#verdict"]).to_have_count(0)
+
+
+def test_names_stay_text(visit, server):
+    stored = server.upload(terrain.geotiff(lambda *at: terrain.plain(*at) + 3), name=MARKUP)
+    points = [{"lat": lat, "lon": lon, "altitude_m": 5, "name": MARKUP} for lat, lon in PLACES]
+    request = {"terrain_id": stored["id"], "name": MARKUP, "area": {"center": terrain.CENTER}}
+    operator, job = open_job(visit, server, {**request, "layout": {"points": points}})
+    for selector in ("#status", "#terrain", ".reasons", "#placed"):
+        expect(operator[selector]).to_contain_text(MARKUP)
+    operator.page.get_by_label("Inspect", exact=True).check()
+    operator.button("Show the worst point").click()
+    expect(operator["#profile svg"]).to_contain_text(MARKUP)
+    operator.field("area.radius_m").fill("100")
+    operator.button("Earlier jobs").click()
+    link = operator[f'#jobs a[href$="{job["id"]}"]']
+    expect(link).to_have_text(MARKUP)
+    expect(operator["img[src=x]"]).to_have_count(0)
+    link.click()
+    assert operator.job()["id"] == job["id"]
+    expect(operator.field("area.radius_m")).to_have_value(re.compile("^$"))
