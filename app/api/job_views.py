@@ -80,7 +80,7 @@ def summary_of(service: Service, row: sqlite3.Row) -> dict[str, Any]:
         "error": row["error"] and json.loads(row["error"]),
         "links": {"self": path, **{name.replace(".", "_"): f"{path}/{name}" for name in names}},
     }
-    if status == "queued" and (running := service.board.get(row["id"])):
+    if status == "queued" and (running := service.live.get(row["id"])):
         view |= {"status": "running", **vars(running)}
     return view
 
@@ -101,7 +101,7 @@ def view_of(service: Service, job_id: str) -> dict[str, Any]:
 def changes_of(service: Service, job_id: str) -> Iterator[asyncio.Event]:
     """Waiting on this holds no thread."""
     loop, changed = asyncio.get_running_loop(), asyncio.Event()
-    with service.board.listening(job_id, lambda: loop.call_soon_threadsafe(changed.set)):
+    with service.live.listening(job_id, lambda: loop.call_soon_threadsafe(changed.set)):
         yield changed
 
 
@@ -114,9 +114,9 @@ async def view_once_ended(service: Service, job_id: str, wait_s: float) -> dict[
             return view
         with suppress(TimeoutError):
             async with asyncio.timeout_at(deadline_s):
-                while not service.board.closing:
+                while not service.live.closing:
                     await changed.wait()
                     changed.clear()
-                    if service.board.get(job_id) is None:  # only its end takes it off the board
+                    if service.live.get(job_id) is None:  # only its end takes it off the live list
                         break
     return await run_in_threadpool(view_of, service, job_id)

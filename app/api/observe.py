@@ -101,7 +101,7 @@ class ServiceMetrics(Collector):
     def collect(self) -> Iterator[Metric]:
         service, workers = self._service, None
         counts = service.jobs.counts()
-        counts["running"] = min(service.board.running_count, counts.get("queued", 0))
+        counts["running"] = min(service.live.running_count, counts.get("queued", 0))
         counts["queued"] = counts.get("queued", 0) - counts["running"]
         jobs = GaugeMetricFamily("etastar_jobs", "Stored jobs.", labels=["status"])
         for status in ("queued", "running", "succeeded", "failed", "cancelled"):

@@ -25,11 +25,11 @@ class _Server(uvicorn.Server):
             timeout_graceful_shutdown=3,
         )
         super().__init__(config)
-        self._board = service.board
+        self._live = service.live
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         super().handle_exit(sig, frame)
-        self._board.close()
+        self._live.close()
 
 
 def run_server(service: Service, listener: socket.socket) -> None:

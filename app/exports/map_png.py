@@ -11,7 +11,7 @@ import shapely
 from app.arrays import Floats
 from app.exports import map_key
 from app.exports.figures import render_png
-from app.exports.lettering import drawable
+from app.exports.labels import drawable
 from app.exports.palette import OUTSIDE, Layer, classify, paint
 from app.exports.point_grid import PointGrid, hazard_outlines
 from app.exports.relief import relief_m

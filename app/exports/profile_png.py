@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.exports.figures import render_png
-from app.exports.lettering import drawable
+from app.exports.labels import drawable
 from app.missions.rounding import metres
 from app.prediction.profile import Profile
 

@@ -17,7 +17,7 @@ from app.imports.kml import read_kml
 from app.imports.kmz import unpack_kmz
 from app.imports.models import Format, Imported, ImportOptions
 from app.imports.plan import read_plan
-from app.imports.table import read_table
+from app.imports.spreadsheet import read_table
 from app.imports.waypoints import read_waypoints
 from app.imports.xml_tree import parse_xml
 

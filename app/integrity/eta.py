@@ -19,7 +19,7 @@ from app.integrity.events import (
     lower_floor,
     new_events,
 )
-from app.integrity.table import ODDS, new_links, new_sums, size_of, variances_m2
+from app.integrity.link_table import ODDS, new_links, new_sums, size_of, variances_m2
 
 MAX_WORK = 20_000_000  # failure events listed for one point
 

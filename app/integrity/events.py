@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from app.arrays import Floats
 from app.compiled import inline_kernel, kernel
-from app.integrity.table import BLOCKED, FAULTY, NORMAL, ODDS, size_of
+from app.integrity.link_table import BLOCKED, FAULTY, NORMAL, ODDS, size_of
 
 MAX_LISTED = 1 << 20
 OVERFLOW = -1

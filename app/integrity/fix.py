@@ -9,9 +9,9 @@ from app.arrays import Floats, Ints, Records
 from app.compiled import kernel
 from app.integrity import chi2
 from app.integrity.eta import Scratch, new_scratch
-from app.integrity.protection import Ledger, new_ledger, protection_level_m
+from app.integrity.link_table import insert_link, tabulate_sums
+from app.integrity.protection import RiskScratch, new_risk_scratch, protection_level_m
 from app.integrity.solver import Earth, mirrored, on_earth, sight, solve
-from app.integrity.table import insert_link, tabulate_sums
 
 _LEAST_RANGES = 3
 _SAME_PLACE_M = 1.0
@@ -91,7 +91,7 @@ def add_levels(
 ) -> None:
     """Fill in each fix's protection level, given the ranges that were heard."""
     count = len(receiver.sps_m)
-    room = new_scratch(count), new_ledger(count), np.empty(count)
+    room = new_scratch(count), new_risk_scratch(count), np.empty(count)
     _add_levels(receiver, near, *room, ranges_m, heights_m, fixes)
 
 
@@ -100,7 +100,7 @@ def _add_levels(
     receiver: Receiver,
     near: Neighbourhood,
     scratch: Scratch,
-    ledger: Ledger,
+    risks: RiskScratch,
     faults: Floats,
     ranges_m: Floats,
     heights_m: Floats,
@@ -124,7 +124,7 @@ def _add_levels(
         scratch.observations.members[0] = (1 << count) - (1 << (count - fix["ranges"]))
         scratch.thresholds[fix["ranges"]] = fix["threshold"]
         fix["protection_level_m"] = protection_level_m(
-            scratch, ledger, 1, receiver.missed_detection, 0.0
+            scratch, risks, 1, receiver.missed_detection, 0.0
         )
 
 

@@ -10,9 +10,14 @@ from app.compiled import inline_kernel, kernel
 from app.integrity import eta
 from app.integrity.eta import Budgets, Scratch
 from app.integrity.events import OVERFLOW, three_range_mass
+from app.integrity.link_table import MAX_SERVICE_POINTS, insert_link, size_of, tabulate_sums
 from app.integrity.links import LinkModel, conditions, distance_m
-from app.integrity.protection import Ledger, new_ledger, protection_level_m, weigh_by_prior
-from app.integrity.table import MAX_SERVICE_POINTS, insert_link, size_of, tabulate_sums
+from app.integrity.protection import (
+    RiskScratch,
+    new_risk_scratch,
+    protection_level_m,
+    weigh_by_prior,
+)
 
 
 class Status(IntEnum):
@@ -48,7 +53,7 @@ class Assessor:
     def __init__(self, model: LinkModel, budgets: Budgets, link_count: int) -> None:
         if not 1 <= link_count <= MAX_SERVICE_POINTS:
             raise ValueError(f"between 1 and {MAX_SERVICE_POINTS} service points are needed")
-        self._fixed = model, budgets, eta.new_scratch(link_count), new_ledger(link_count)
+        self._fixed = model, budgets, eta.new_scratch(link_count), new_risk_scratch(link_count)
         self._link_count = link_count
 
     def assess(
@@ -85,7 +90,7 @@ def _assess_all(
     model: LinkModel,
     budgets: Budgets,
     scratch: Scratch,
-    ledger: Ledger,
+    risks: RiskScratch,
     users_m: Floats,
     sps_m: Floats,
     clearance_m: Floats,
@@ -103,7 +108,7 @@ def _assess_all(
         if count > 0 and level_floor_m < math.inf:
             weigh_by_prior(scratch, count)
             point["protection_level_m"] = protection_level_m(
-                scratch, ledger, count, budgets.missed_detection, level_floor_m
+                scratch, risks, count, budgets.missed_detection, level_floor_m
             )
 
 

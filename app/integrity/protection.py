@@ -14,7 +14,8 @@ from app.compiled import inline_kernel, kernel
 from app.integrity import chi2
 from app.integrity.eta import Scratch
 from app.integrity.events import OVERFLOW, fault_odds
-from app.integrity.misses import (
+from app.integrity.link_table import FAULTY, NORMAL, size_of, variances_m2
+from app.integrity.missed_detection import (
     PASS_CURVES,
     Curves,
     curve_for,
@@ -23,7 +24,6 @@ from app.integrity.misses import (
     rough_miss,
     worst_miss,
 )
-from app.integrity.table import FAULTY, NORMAL, size_of, variances_m2
 
 _MAX_TERMS = 1 << 18
 _MAX_BRANCHES = 2_000_000  # for one pass over one point
@@ -34,40 +34,40 @@ _SLACK = 0.03  # the share of the budget that bounded branches may take
 _HEAVY = 30  # in budgets: the terms that the first, rough pass looks at
 _MINOR_AXIS = 0.02  # an axis that adds under this share to a term counts at its cheap bound
 
-# Columns of Ledger.terms.
+# Columns of RiskScratch.terms.
 _PRIOR, _ROW, _SIGMA_X, _SIGMA_Y, _GAIN_X, _GAIN_Y, _RISK = range(7)
 
 
-class Ledger(NamedTuple):
+class RiskScratch(NamedTuple):
     curves: Curves
     terms: Floats
     branches: Floats  # a stack of (next link, healthy links, prior, bound on the miss rate)
 
 
-def new_ledger(link_count: int) -> Ledger:
+def new_risk_scratch(link_count: int) -> RiskScratch:
     room = min(3**link_count, _MAX_TERMS)
-    return Ledger(PASS_CURVES, np.empty((room, 7)), np.empty((link_count + 1, 4)))
+    return RiskScratch(PASS_CURVES, np.empty((room, 7)), np.empty((link_count + 1, 4)))
 
 
 @kernel
 def protection_level_m(
-    scratch: Scratch, ledger: Ledger, count: int, budget: float, floor_m: float
+    scratch: Scratch, risks: RiskScratch, count: int, budget: float, floor_m: float
 ) -> float:
     """The level over the first `count` observation events, whose weights are their P_g.
 
     A level under `floor_m` is not resolved: `floor_m` is returned.
     """
-    noise_m = _noise_floor_m(scratch, ledger, count, budget)
+    noise_m = _noise_floor_m(scratch, risks, count, budget)
     floor_m = max(floor_m, noise_m)
     # The few heavy terms alone give a floor near the answer, at which most others are negligible.
-    terms, certain, slack = _collect(scratch, ledger, count, floor_m, _HEAVY * budget)
+    terms, certain, slack = _collect(scratch, risks, count, floor_m, _HEAVY * budget)
     if terms != OVERFLOW:
-        floor_m = _solve(ledger, terms, budget - certain, floor_m, 0.0)[0]
+        floor_m = _solve(risks, terms, budget - certain, floor_m, 0.0)[0]
     level_m, negligible = math.inf, budget * _SLACK / (16 + 4 * count)
     for _ in range(_MAX_PASSES):
         if floor_m == math.inf:
             break
-        terms, certain, slack = _collect(scratch, ledger, count, floor_m, negligible)
+        terms, certain, slack = _collect(scratch, risks, count, floor_m, negligible)
         if terms == OVERFLOW:
             if level_m < math.inf:
                 break
@@ -78,7 +78,7 @@ def protection_level_m(
             break
         if slack < budget - certain:
             spare = (budget - certain) * _slack_share(noise_m, floor_m)
-            level_m = _solve(ledger, terms, budget - certain - slack, floor_m, spare)[1]
+            level_m = _solve(risks, terms, budget - certain - slack, floor_m, spare)[1]
         spare = (budget - certain) * _slack_share(noise_m, min(level_m, 2 * floor_m))
         if slack <= spare or level_m == floor_m:
             break
@@ -101,18 +101,18 @@ def weigh_by_prior(scratch: Scratch, count: int) -> None:
 
 
 @inline_kernel
-def _row_of(scratch: Scratch, ledger: Ledger, heard: int) -> int:
+def _row_of(scratch: Scratch, risks: RiskScratch, heard: int) -> int:
     ranges = size_of(heard)
-    return curve_for(ledger.curves, ranges - 2, scratch.thresholds[ranges])
+    return curve_for(risks.curves, ranges - 2, scratch.thresholds[ranges])
 
 
 @inline_kernel
-def _noise_floor_m(scratch: Scratch, ledger: Ledger, count: int, budget: float) -> float:
+def _noise_floor_m(scratch: Scratch, risks: RiskScratch, count: int, budget: float) -> float:
     """A lower bound: faults of no size at all, with the noise of every link together."""
     passed = 0.0
     for g in range(count):
-        row = _row_of(scratch, ledger, scratch.observations.members[g])
-        passed += scratch.observations.weight[g] * ledger.curves[row, 0]
+        row = _row_of(scratch, risks, scratch.observations.members[g])
+        passed += scratch.observations.weight[g] * risks.curves[row, 0]
     if passed <= 2 * budget:
         return 0.0
     var_x, var_y = variances_m2(scratch.sums, (1 << len(scratch.links)) - 1)
@@ -121,17 +121,17 @@ def _noise_floor_m(scratch: Scratch, ledger: Ledger, count: int, budget: float) 
 
 @kernel
 def _collect(
-    scratch: Scratch, ledger: Ledger, count: int, level_m: float, negligible: float
+    scratch: Scratch, risks: RiskScratch, count: int, level_m: float, negligible: float
 ) -> tuple[int, float, float]:
     """Find the terms that matter at `level_m` or above.
 
     Returns their number, the prior of undetectable faults, and a bound on all the rest.
     """
-    links, terms, stack = scratch.links, ledger.terms, ledger.branches
+    links, terms, stack = scratch.links, risks.terms, risks.branches
     found, work, certain, slack = 0, 0, 0.0, 0.0
     for g in range(count):
         heard = scratch.observations.members[g]
-        row = _row_of(scratch, ledger, heard)
+        row = _row_of(scratch, risks, heard)
         root = root_of_limit(row)
         var_x, var_y = variances_m2(scratch.sums, heard)
         k, healthy, prior, miss, depth = 0, 0, scratch.observations.weight[g], 1.0, 0
@@ -215,7 +215,7 @@ def _retire(terms: Floats, negligible: float) -> tuple[int, float]:
 
 @kernel
 def _solve(
-    ledger: Ledger, count: int, budget: float, low_m: float, spare: float
+    risks: RiskScratch, count: int, budget: float, low_m: float, spare: float
 ) -> tuple[float, float]:
     """Bracket the level at which the terms' risk meets the budget, from `low_m` up.
 
@@ -227,13 +227,13 @@ def _solve(
     high_m, level_m = math.inf, low_m
     last_m, last_excess = 0.0, 0.0
     for step in range(80):
-        risk = _risk(ledger.curves, ledger.terms[:count], level_m)
+        risk = _risk(risks.curves, risks.terms[:count], level_m)
         excess = math.log(max(risk, 1e-300) / budget)
         if risk <= budget:
             high_m = level_m
         else:
             low_m = level_m
-            count, dropped = _retire(ledger.terms[:count], min(spare, budget / 2) / count)
+            count, dropped = _retire(risks.terms[:count], min(spare, budget / 2) / count)
             budget, spare = budget - dropped, spare - dropped
         if high_m <= low_m * (1 + tolerance) + 1e-3 or low_m > _MAX_LEVEL_M:
             break

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from app.arrays import Floats
 from app.compiled import inline_kernel, kernel
-from app.integrity.table import invert
+from app.integrity.link_table import invert
 
 _MAX_STEPS = 40
 _SETTLED_M = 1e-3

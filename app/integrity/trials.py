@@ -11,10 +11,17 @@ from app.integrity import chi2
 from app.integrity.eta import Budgets
 from app.integrity.events import TESTED
 from app.integrity.fix import Receiver
+from app.integrity.link_table import invert, size_of
 from app.integrity.links import LinkModel, Priors, distance_m, reflection_margin_db
-from app.integrity.misses import PASS_CURVES, SIZE_STEPS, Curves, curve_for, worst_miss, worst_node
+from app.integrity.missed_detection import (
+    PASS_CURVES,
+    SIZE_STEPS,
+    Curves,
+    curve_for,
+    worst_miss,
+    worst_node,
+)
 from app.integrity.solver import on_earth, sight, solve
-from app.integrity.table import invert, size_of
 
 SILENT, ALARM, PASSED = range(3)
 TRIAL = np.dtype([("error_m", "f8"), ("outcome", "u1"), ("faulty", "?")], align=True)

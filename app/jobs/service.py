@@ -10,8 +10,8 @@ from redis import AuthenticationError, RedisError
 from app import logs
 from app.errors import DiskFull, NotReady
 from app.jobs import wire
-from app.jobs.board import Board
 from app.jobs.folder import Folder, timestamp
+from app.jobs.live_progress import LiveProgress
 from app.jobs.queue import Staff, WorkQueue
 from app.jobs.reconciler import Reconciler
 from app.jobs.store import JobStore, Submission, Ticket
@@ -26,10 +26,10 @@ class Service:
         self.settings, self.folder = settings, folder
         self.terrains = TerrainStore(folder)
         self.jobs = JobStore(folder, settings.max_queued_jobs)
-        self.board = Board()
+        self.live = LiveProgress()
         self.queue = WorkQueue(redis_url)
         self.reconciler = Reconciler(
-            self.jobs, self.terrains, self.queue, self.board, settings.job_timeout_s
+            self.jobs, self.terrains, self.queue, self.live, settings.job_timeout_s
         )
         self._stop = threading.Event()
 
@@ -48,7 +48,7 @@ class Service:
         return job_id
 
     def cancel(self, job_id: str) -> None:
-        if self.jobs.end(job_id, "cancelled", self.board.started_at(job_id)):
+        if self.jobs.end(job_id, "cancelled", self.live.started_at(job_id)):
             logs.event("job_cancelled", job_id=job_id)
             self._called_off(job_id)
 
@@ -58,7 +58,7 @@ class Service:
         self.terrains.purge()
 
     def _called_off(self, job_id: str) -> None:
-        self.board.ended(job_id)
+        self.live.ended(job_id)
         self.reconciler.wake()
 
     def check_ready(self) -> Staff:

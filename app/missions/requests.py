@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from app.integrity.events import TESTED
-from app.integrity.table import MAX_SERVICE_POINTS
+from app.integrity.link_table import MAX_SERVICE_POINTS
 from app.missions.base import (
     MAX_DISTANCE_M,
     Input,

@@ -21,7 +21,7 @@ from app.terrain.window import Box, box_around
 MAX_WINDOW_CELLS = 100_000_000
 MARGIN_M = 200  # between the area's rim and the SPs, by default
 LEAST_MARGIN_M = 100  # nearer than this, the linearisation fails
-ROUNDING_M = 1  # allowed for rounded coordinates
+COORDINATE_TOLERANCE_M = 1  # allowed for rounded coordinates
 
 Request = TypeVar("Request", bound=PredictionRequest)
 
@@ -53,7 +53,7 @@ def settle_point(point: LayoutPoint, frame: Frame, locator: Locator, field: str)
     position = locator.position(point.where(), field)
     point.lat, point.lon, point.place = position.lat, position.lon, None
     distance_m = float(np.hypot(*frame.to_local(position.lat, position.lon)))
-    if distance_m > MAX_DISTANCE_M + ROUNDING_M:
+    if distance_m > MAX_DISTANCE_M + COORDINATE_TOLERANCE_M:
         hint = locator.swap_hint(position.lat, position.lon)
         raise TooMuchWork(
             f"{point.name} is {distance_m:,.0f} m from the area's centre, and the limit is "

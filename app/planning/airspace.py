@@ -9,7 +9,7 @@ import shapely
 
 from app.arrays import Floats
 from app.missions.mission import settled
-from app.missions.resolve import ROUNDING_M
+from app.missions.resolve import COORDINATE_TOLERANCE_M
 from app.missions.results import ServicePoint
 from app.missions.scene import Scene
 from app.planning.models import Search
@@ -75,7 +75,9 @@ class Airspace:
         ends[:, UP] = self._altitude_m(ground_m, height_m)
         height_m = np.round(ends[:, UP] - ground_m, 6)
         allowed = (height_m >= needs.min_height_m) & (height_m <= needs.max_height_m)
-        allowed &= ~shapely.dwithin(self._keep_out, shapely.points(east_m, north_m), ROUNDING_M)
+        allowed &= ~shapely.dwithin(
+            self._keep_out, shapely.points(east_m, north_m), COORDINATE_TOLERANCE_M
+        )
         return np.column_stack([ends, lat, lon, height_m])[allowed]
 
     def _altitude_m(self, ground_m: Floats, height_m: Floats) -> Floats | float:
@@ -91,7 +93,7 @@ class Airspace:
         """The limits that a given SP breaks, each by its field."""
         mission, needs = self.scene.mission, self.scene.mission.requirements
         distance_m, height_m = float(np.hypot(sp.east_m, sp.north_m)), sp.height_above_ground_m
-        if distance_m < mission.min_distance_m - ROUNDING_M:
+        if distance_m < mission.min_distance_m - COORDINATE_TOLERANCE_M:
             yield f"it is {distance_m:.0f} m from the centre, under requirements.min_distance_m"
         if distance_m > settled(self.search.max_distance_m) + _MARGIN_M:
             yield f"it is {distance_m:.0f} m from the centre, over search.max_distance_m"

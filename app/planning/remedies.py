@@ -12,8 +12,8 @@ from app.missions.finished import PointMap
 from app.missions.mission import Mission
 from app.missions.results import ExplicitLayout, PredictionResult, ServicePoint
 from app.missions.scene import Scene
+from app.planning.grid_check import check_grid
 from app.planning.models import Remedy
-from app.planning.survey import survey
 from app.prediction import verdict
 from app.terrain.window import Window
 
@@ -111,7 +111,9 @@ class Remedies:
         except (ValidationError, Refusal):  # the change is past a limit of its own
             return
         limit_m = needs.max_error_m
-        error_m, fix = survey(scene, samples, scene.sps(), limit_m, self._tick, give_up_m=limit_m)
+        error_m, fix = check_grid(
+            scene, samples, scene.sps(), limit_m, self._tick, give_up_m=limit_m
+        )
         passes = error_m.max() <= limit_m and fix.mean() >= needs.min_fix_probability
         if passes and not list(verdict.layout_reasons(mission)):
             layout = ExplicitLayout.of(mission.service_points)

@@ -18,7 +18,9 @@ from app.missions.rounding import metres, percent
 from app.missions.scene import Scene
 from app.missions.task import Bundle, Task
 from app.planning.airspace import Airspace
-from app.planning.climber import Trial
+from app.planning.candidates import candidate_sets
+from app.planning.grid_check import check_grid
+from app.planning.local_search import Trial
 from app.planning.models import (
     BestSoFar,
     OffsetCheck,
@@ -29,10 +31,8 @@ from app.planning.models import (
     Start,
 )
 from app.planning.moves import name_spots
-from app.planning.openings import openings
 from app.planning.remedies import Remedies
 from app.planning.strategy import Planner
-from app.planning.survey import survey
 from app.prediction import verdict
 from app.prediction.predict import predict
 from app.terrain.frame import from_polar
@@ -58,7 +58,7 @@ class PlanTask(Task):
         start = predict(self.mission, window, clock.tick) if self.has_start else None
         start_s, to_beat = clock.elapsed_s, start if admitted else None
         planner = Planner(
-            openings(scene, self.search, given),
+            candidate_sets(scene, self.search, given),
             given,
             to_beat[0] if to_beat else None,
             max(
@@ -162,7 +162,7 @@ def _check_offset(scene: Scene, result: PredictionResult, clock: _Clock) -> Offs
     needs = scene.mission.requirements
     # Levels well under the map's worst cannot matter, and are dear to resolve.
     floor_m = min(0.6 * verdict.worst_judged_m(result, needs), needs.max_error_m)
-    error_m, _ = survey(scene, samples, scene.sps(), floor_m, clock.tick)
+    error_m, _ = check_grid(scene, samples, scene.sps(), floor_m, clock.tick)
     return OffsetCheck(
         point_count=len(samples),
         share_within_limit=float(np.mean(error_m <= needs.max_error_m)),
@@ -192,7 +192,9 @@ def prepare(request: PlanRequest, locator: Locator) -> tuple[PlanRequest, Task]:
     mission.service_points, mission.keep_out = sps, search.keep_out
     box = _box(mission, search.max_distance_m, terrain.file.grid)
     resolve.check_window(box)
-    openings(Scene(mission, terrain.file.window(box)), search, sps)  # refuses impossible limits
+    candidate_sets(
+        Scene(mission, terrain.file.window(box)), search, sps
+    )  # refuses impossible limits
     mission.offset_samples()  # refuses too many points
     has_start = len(sps) == len(points)
     return request, PlanTask(mission=mission, box=box, search=search, has_start=has_start)

@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field, model_validator
 from app.arrays import Floats
 from app.errors import InvalidRequest
 from app.integrity.fix import residuals_m
+from app.integrity.link_table import MAX_SERVICE_POINTS
 from app.integrity.links import two_way_range_m
-from app.integrity.table import MAX_SERVICE_POINTS
 from app.missions import resolve
 from app.missions.base import Input, Notice, bounded
 from app.missions.extent import box_for

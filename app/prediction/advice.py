@@ -13,7 +13,7 @@ from app.integrity.points import Status
 from app.missions.base import MAX_DISTANCE_M, bounded
 from app.missions.extent import possible_moves
 from app.missions.mission import SEPARATION_M, Mission
-from app.missions.resolve import ROUNDING_M
+from app.missions.resolve import COORDINATE_TOLERANCE_M
 from app.missions.results import TriedMove
 from app.missions.rounding import metres
 from app.missions.scene import Scene
@@ -48,7 +48,7 @@ class Adviser:
         gap_m[np.arange(len(gap_m)), moves.sp] = np.inf
         self._allowed = (
             np.isfinite(self._ends[:, UP])
-            & (distance_m >= mission.min_distance_m - ROUNDING_M)
+            & (distance_m >= mission.min_distance_m - COORDINATE_TOLERANCE_M)
             & (gap_m.min(axis=1) >= SEPARATION_M)
             & (distance_m <= MAX_DISTANCE_M)
             & ~shapely.intersects_xy(mission.keep_out_shape(), moves.east_m, moves.north_m)

@@ -31,7 +31,7 @@ from app.missions.scene import Scene
 from app.missions.task import MAX_PARTS, Bundle, Lane, Task
 from app.prediction import verdict
 from app.prediction.advice import Adviser
-from app.prediction.cautions import DoubtCollector, Doubts, warnings_for
+from app.prediction.warnings import EvidenceCollector, WarningEvidence, warnings_for
 from app.terrain.sightlines import UP
 from app.terrain.window import Window
 
@@ -89,7 +89,7 @@ def map_points(
     """Assess a run of sample points, and cast the ballots of the hazardous ones."""
     scene, samples = Scene(mission, window), mission.samples
     sps = scene.sps()
-    collector = DoubtCollector(mission, sps)
+    collector = EvidenceCollector(mission, sps)
     blocks: list[dict[str, NDArray[Any]]] = []
     block_size = _part_size(mission) // 6  # between reports of progress
     for start in span[::block_size]:
@@ -112,7 +112,7 @@ def map_points(
             }
         )
         progress((block.stop - span.start) / len(span))
-    return Bundle(collector.doubts.model_dump(), _joined(blocks))
+    return Bundle(collector.evidence.model_dump(), _joined(blocks))
 
 
 def _joined(blocks: Sequence[dict[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:
@@ -134,11 +134,11 @@ def summarise(
     labels[hazardous] = hazards.label_areas(samples.cols[hazardous], samples.rows[hazardous])
     point_map = PointMap(col=samples.cols, row=samples.rows, hazardous_area=labels, **arrays)
     headline = verdict.headline(mission, points)
-    doubts = [Doubts(**part.document) for part in parts]
+    evidence = [WarningEvidence(**part.document) for part in parts]
     worst = int(verdict.judged_m(points, mission.requirements).argmax())
     result = PredictionResult(
         **dict(headline),
-        warnings=warnings_for(mission, points, doubts, headline.verdict == "go"),
+        warnings=warnings_for(mission, points, evidence, headline.verdict == "go"),
         point_count=len(points),
         worst_point=sample_point(mission, point_map, worst),
         area=AreaSummary(

@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field, model_validator
 
 from app.arrays import Floats
 from app.errors import InvalidRequest
+from app.integrity.link_table import MAX_SERVICE_POINTS
 from app.integrity.links import propagation
-from app.integrity.table import MAX_SERVICE_POINTS
 from app.missions.base import Input, Latitude, Longitude, PlaceText, Position, bounded
 from app.missions.finished import Finished
 from app.missions.locate import Locator, Understood

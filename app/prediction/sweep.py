@@ -15,8 +15,8 @@ from app.missions.requests import Layout, PredictionRequest, Ring
 from app.missions.results import Headline, ServicePoint, TerrainSummary
 from app.missions.task import Bundle, Task
 from app.prediction import verdict
-from app.prediction.cautions import Doubts, warnings_for
 from app.prediction.predict import map_points
+from app.prediction.warnings import WarningEvidence, warnings_for
 from app.terrain.window import Window
 
 MAX_EVALUATIONS = 10_000_000  # values times sample points
@@ -65,7 +65,9 @@ class SweepTask(Task):
         whole = map_points(mission, window, range(len(mission.samples)), progress)
         points = whole.arrays["points"]
         headline = verdict.headline(mission, points)
-        warnings = warnings_for(mission, points, [Doubts(**whole.document)], not headline.reasons)
+        warnings = warnings_for(
+            mission, points, [WarningEvidence(**whole.document)], not headline.reasons
+        )
         row = SweepRow(**dict(headline), value=self.sweep.values[index], warnings=warnings)
         return Bundle(row.model_dump())
 

@@ -10,7 +10,7 @@ from app.integrity.points import Status, eta_m
 from app.missions.base import Notice, bounded
 from app.missions.mission import Mission
 from app.missions.requests import Requirements
-from app.missions.resolve import ROUNDING_M
+from app.missions.resolve import COORDINATE_TOLERANCE_M
 from app.missions.results import Headline, ServicePoint
 from app.missions.rounding import metres, percent
 
@@ -105,7 +105,7 @@ def layout_reasons(mission: Mission) -> Iterator[Notice]:
             f"{', '.join(low)}.",
         )
     distances = [(sp.name, math.hypot(sp.east_m, sp.north_m)) for sp in sps]
-    least_m = mission.min_distance_m - ROUNDING_M
+    least_m = mission.min_distance_m - COORDINATE_TOLERANCE_M
     if close := [
         f"{name} is {away_m:.0f} m away" for name, away_m in distances if away_m < least_m
     ]:

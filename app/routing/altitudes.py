@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.arrays import Floats
-from app.routing.survey import Survey
+from app.routing.ground_profile import GroundProfile
 
 MAX_LEG_M = 850.0  # some PX4 versions refuse waypoints over 900 m apart
 _SPARE_M = 20.0  # kept on top of the least clearance where the band and the stops allow it
@@ -38,14 +38,14 @@ class _Limits(NamedTuple):
         return float(np.clip(wanted_m, low_m, high_m))
 
 
-def fit_altitudes(survey: Survey, band: Band) -> dict[int, float]:
+def fit_altitudes(profile: GroundProfile, band: Band) -> dict[int, float]:
     """The stations that become waypoints, in order, and their altitudes."""
-    limits = _limits(survey, band)
-    chosen = _fixed(survey, limits)
+    limits = _limits(profile, band)
+    chosen = _fixed(profile, limits)
     pending = list(pairwise(sorted(chosen)))
     while pending:
         first, last = pending.pop()
-        span_m = survey.distance_m[first : last + 1]
+        span_m = profile.distance_m[first : last + 1]
         line_m = np.interp(span_m, span_m[[0, -1]], (chosen[first], chosen[last]))
         if (station := _next_split(first, span_m, line_m, limits)) is not None:
             chosen[station] = limits.inside(station, line_m[station - first])
@@ -53,26 +53,26 @@ def fit_altitudes(survey: Survey, band: Band) -> dict[int, float]:
     return dict(sorted(chosen.items()))
 
 
-def _limits(survey: Survey, band: Band) -> _Limits:
-    ends = survey.track.start, survey.track.end
+def _limits(profile: GroundProfile, band: Band) -> _Limits:
+    ends = profile.track.start, profile.track.end
     lowest_m = min(stop.height_m for stop in ends if not stop.is_home)
     room_m = min((band.max_height_m - band.min_height_m) / 4, (lowest_m - band.min_height_m) / 2)
-    floor_m = survey.high_m + band.min_height_m + np.clip(room_m, 0, _SPARE_M)
-    ceiling_m = survey.low_m + band.max_height_m
+    floor_m = profile.high_m + band.min_height_m + np.clip(room_m, 0, _SPARE_M)
+    ceiling_m = profile.low_m + band.max_height_m
     # Between two SPs that are both above the ceiling, diving under it would help nobody.
     lower_m, higher_m = sorted(stop.height_m - band.max_height_m for stop in ends)
     if lower_m > _AT_CEILING_M:
         ceiling_m += higher_m + lower_m / 4
-    for stop, at_m in zip(ends, survey.distance_m[[0, -1]], strict=True):
+    for stop, at_m in zip(ends, profile.distance_m[[0, -1]], strict=True):
         if stop.height_m > band.max_height_m:
-            glide_m = stop.height_m - _GLIDE * np.abs(survey.distance_m - at_m)
-            ceiling_m = np.maximum(ceiling_m, survey.low_m + glide_m)
+            glide_m = stop.height_m - _GLIDE * np.abs(profile.distance_m - at_m)
+            ceiling_m = np.maximum(ceiling_m, profile.low_m + glide_m)
     return _Limits(floor_m, np.maximum(ceiling_m, floor_m + _NARROWEST_M))
 
 
-def _fixed(survey: Survey, limits: _Limits) -> dict[int, float]:
+def _fixed(profile: GroundProfile, limits: _Limits) -> dict[int, float]:
     """The waypoints that a track has whatever lies between its corners."""
-    start, end, last = survey.track.start, survey.track.end, survey.corners[-1]
+    start, end, last = profile.track.start, profile.track.end, profile.corners[-1]
     chosen = {}
     for stop, other, station, beside in ((start, end, 0, 1), (end, start, last, last - 1)):
         chosen[station] = stop.altitude_m
@@ -82,8 +82,8 @@ def _fixed(survey: Survey, limits: _Limits) -> dict[int, float]:
             chosen[beside] = chosen[station]
         elif chosen[station] < limits.floor_m[station] - _TOLERANCE_M:
             chosen[beside] = limits.inside(beside, stop.altitude_m)
-    for corner in survey.corners[1:-1]:
-        share = survey.distance_m[corner] / survey.distance_m[last]
+    for corner in profile.corners[1:-1]:
+        share = profile.distance_m[corner] / profile.distance_m[last]
         chosen[corner] = limits.inside(corner, chosen[0] + share * (chosen[last] - chosen[0]))
     return chosen
 

@@ -28,7 +28,7 @@ def waypoints_of(
     waypoints[0].kind, waypoints[0].name = "takeoff", "Take-off"
     for flown, before_m in zip(flights, _starts_m(flights), strict=True):
         waypoints += [_transit(flown, k, before_m, frame, datum_m) for k in flown.waypoints[1:]]
-        last, stop = waypoints[-1], flown.survey.track.end
+        last, stop = waypoints[-1], flown.profile.track.end
         if stop.is_home:
             last.kind, last.name, last.height_above_ground_m = "land", "Landing", 0.0
             last.altitude_amsl_m = stop.altitude_m
@@ -40,12 +40,12 @@ def waypoints_of(
 
 
 def _starts_m(flights: Sequence[Flown]) -> list[float]:
-    return np.cumsum([0, *(flown.survey.distance_m[-1] for flown in flights[:-1])]).tolist()
+    return np.cumsum([0, *(flown.profile.distance_m[-1] for flown in flights[:-1])]).tolist()
 
 
 def _transit(flown: Flown, station: int, before_m: float, frame: Frame, datum_m: float) -> Waypoint:
-    survey, altitude_m = flown.survey, flown.altitude_m[station]
-    lat, lon = frame.to_lat_lon(*survey.places_m[station])
+    profile, altitude_m = flown.profile, flown.altitude_m[station]
+    lat, lon = frame.to_lat_lon(*profile.places_m[station])
     return Waypoint(
         kind="transit",
         name="Transit",
@@ -53,8 +53,8 @@ def _transit(flown: Flown, station: int, before_m: float, frame: Frame, datum_m:
         lon=round(float(lon), 8),
         altitude_m=round(altitude_m - datum_m, 2),
         altitude_amsl_m=round(altitude_m, 2),
-        height_above_ground_m=round(altitude_m - survey.ground_m[station], 2),
-        distance_m=round(before_m + survey.distance_m[station], 2),
+        height_above_ground_m=round(altitude_m - profile.ground_m[station], 2),
+        distance_m=round(before_m + profile.distance_m[station], 2),
     )
 
 
@@ -66,7 +66,7 @@ def legs_of(
     for (flown, first, last), (start, end) in zip(spans, pairwise(waypoints), strict=True):
         length_m = end.distance_m - start.distance_m
         climb_m = end.altitude_amsl_m - start.altitude_amsl_m
-        height_m = (flown.altitude_m - flown.survey.ground_m)[first : last + 1]
+        height_m = (flown.altitude_m - flown.profile.ground_m)[first : last + 1]
         legs.append(
             Leg(
                 length_m=round(length_m, 2),
@@ -92,9 +92,9 @@ def profile_of(flights: Sequence[Flown]) -> RouteProfile:
     stride = math.ceil(sum(len(flown.altitude_m) for flown in flights) / _PROFILE_POINTS)
     parts: list[Floats] = []
     for flown, before_m in zip(flights, _starts_m(flights), strict=True):
-        survey, height_m = flown.survey, flown.altitude_m - flown.survey.ground_m
+        profile, height_m = flown.profile, flown.altitude_m - flown.profile.ground_m
         lowest = [k + height_m[k : k + stride].argmin() for k in range(0, len(height_m), stride)]
-        table = np.column_stack([before_m + survey.distance_m, survey.ground_m, flown.altitude_m])
+        table = np.column_stack([before_m + profile.distance_m, profile.ground_m, flown.altitude_m])
         parts.append(table[np.union1d(lowest, flown.waypoints)][bool(parts) :])
     on_ground = [0, 1, 1]
     table = np.vstack([parts[0][0, on_ground], *parts, parts[-1][-1, on_ground]])

@@ -9,11 +9,12 @@ from app.errors import TooMuchWork
 from app.missions.finished import Finished
 from app.missions.locate import Locator
 from app.missions.mission import StoredTerrain
-from app.routing import cautions, report
+from app.routing import report, warnings
 from app.routing.altitudes import Band, fit_altitudes
 from app.routing.datums import require_one_datum
-from app.routing.flown import Flown, fly, require_clear
+from app.routing.flown import Flown, as_flown, require_clear
 from app.routing.ground import Ground, along_m
+from app.routing.ground_profile import GroundProfile, ground_profile
 from app.routing.models import (
     ASSUMED_SPEED_M_S,
     LOWEST_CLEARANCE_M,
@@ -22,7 +23,6 @@ from app.routing.models import (
     RouteRequest,
 )
 from app.routing.stops import home_stop, require_go, service_stops
-from app.routing.survey import Survey, survey
 from app.routing.tracks import Track, lay_tracks
 from app.terrain.frame import Frame
 
@@ -53,10 +53,10 @@ def plan_route(
     route = _summary(jobs, request, home, band, flights)
     route.understood = locator.understood
     route.warnings = [
-        *cautions.about_jobs(jobs),
-        *cautions.about_flight(route),
-        *cautions.about_ground(ground, stops, route),
-        *cautions.about_terrains(locator.terrains, band.min_height_m),
+        *warnings.about_jobs(jobs),
+        *warnings.about_flight(route),
+        *warnings.about_ground(ground, stops, route),
+        *warnings.about_terrains(locator.terrains, band.min_height_m),
     ]
     return route
 
@@ -79,19 +79,19 @@ def _fly_all(tracks: Sequence[Track], band: Band, datum_m: float, ground: Ground
             f"{MAX_LENGTH_M // 1000} km. Take off nearer, or serve fewer areas in one flight.",
             field="home",
         )
-    surveys = [survey(track, ground) for track in tracks]
-    fits = zip(surveys, _fit_all(surveys, band), strict=True)
-    flights = [fly(surveyed, chosen, datum_m, ground) for surveyed, chosen in fits]
+    profiles = [ground_profile(track, ground) for track in tracks]
+    fits = zip(profiles, _fit_all(profiles, band), strict=True)
+    flights = [as_flown(profile, chosen, datum_m, ground) for profile, chosen in fits]
     for flown in flights:
         require_clear(flown, band)
     return flights
 
 
-def _fit_all(surveys: Sequence[Survey], band: Band) -> list[dict[int, float]]:
+def _fit_all(profiles: Sequence[GroundProfile], band: Band) -> list[dict[int, float]]:
     """If following the ground takes too many waypoints, the ceiling gives way."""
     for extra_m in _RAISED_CEILINGS_M:
         raised = band._replace(max_height_m=band.max_height_m + extra_m)
-        fits = [fit_altitudes(surveyed, raised) for surveyed in surveys]
+        fits = [fit_altitudes(profile, raised) for profile in profiles]
         if 1 + sum(len(chosen) - 1 for chosen in fits) <= MAX_WAYPOINTS:
             return fits
     raise TooMuchWork(

@@ -13,7 +13,7 @@ from app.missions.locate import Locator, covers
 from app.routing.ground import Ground
 
 MAX_REACH_M = 40_000
-ROUNDING_M = 0.02  # of positions and altitudes, as a mission holds them
+MISSION_PRECISION_M = 0.02  # of positions and altitudes, as a mission holds them
 _LOWEST_HOVER_M = 0.5
 
 
@@ -95,7 +95,7 @@ def require_go(jobs: Sequence[Finished], stops: Sequence[Stop]) -> None:
             )
         least_m = job.mission.requirements.min_height_m
         for stop in stops:
-            if stop.job_id == job.job_id and stop.height_m < least_m - ROUNDING_M:
+            if stop.job_id == job.job_id and stop.height_m < least_m - MISSION_PRECISION_M:
                 raise NoGo(
                     f"On another job's terrain, {stop.label} is {stop.height_m:.1f} m above the "
                     f"ground and needs {least_m:g} m. {remedy}",

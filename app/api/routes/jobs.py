@@ -85,7 +85,7 @@ def _summary(service: Service, job_id: str) -> JobSummary:
 async def job_events(found_id: AnyJobId, service: TheService) -> AsyncIterable[JobSummary]:
     """Server-sent events: the job now, and again whenever it changes, until it has ended."""
     with changes_of(service, found_id) as changed:
-        while not service.board.closing:
+        while not service.live.closing:
             changed.clear()
             try:
                 summary = await run_in_threadpool(_summary, service, found_id)

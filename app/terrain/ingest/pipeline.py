@@ -27,7 +27,7 @@ from app.terrain.ingest.models import Ingested, IngestLimits, IngestOptions, Upl
 from app.terrain.ingest.readers.gather import gather
 from app.terrain.ingest.readers.sidecars import Sidecars
 from app.terrain.ingest.readers.unpack import unpack
-from app.terrain.ingest.sheet import Sheet
+from app.terrain.ingest.scratch_raster import ScratchRaster
 from app.terrain.ingest.source import Source, check_size
 from app.terrain.ingest.tile import Census, Tile, copy_tile
 
@@ -93,8 +93,8 @@ def _plan(
         grid = place(source, crs, warnings)
         unit = options.vertical_unit if takes_unit[index] else None
         unit_m = metres_per_unit(source, crs or cast(CRS, source.crs), unit, warnings)
-        sheet = Sheet(scratch / f"sheet-{index}", grid.width, grid.height)
-        plans.append(Plan(source, Tile(source.name, grid, sheet), unit_m))
+        raster = ScratchRaster(scratch / f"raster-{index}", grid.width, grid.height)
+        plans.append(Plan(source, Tile(source.name, grid, raster), unit_m))
     return plans
 
 
@@ -105,7 +105,7 @@ def _takers(settled: list[bool]) -> list[bool]:
 
 def _copy(plan: Plan, options: IngestOptions, warnings: Warnings) -> Census:
     tile = plan.tile
-    census = copy_tile(plan.source, plan.unit_m or 1.0, tile.sheet)
+    census = copy_tile(plan.source, plan.unit_m or 1.0, tile.raster)
     if not options.allow_hillshade:
         plausibility.check_not_hillshade(plan.source, tile)
     if plan.unit_m is None:

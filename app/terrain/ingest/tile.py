@@ -1,4 +1,4 @@
-"""Copies one source into a sheet of metres, with every kind of void as NaN."""
+"""Copies one source into a raster of metres, with every kind of void as NaN."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from app.arrays import Heights, Records
 from app.terrain.grid import Grid
 from app.terrain.ingest.messages import unreadable
-from app.terrain.ingest.sheet import Sheet
+from app.terrain.ingest.scratch_raster import ScratchRaster
 from app.terrain.ingest.source import Source
 
 LOWEST_M, HIGHEST_M = -500.0, 8900.0  # the Dead Sea's shore and Everest, with room to spare
@@ -19,7 +19,7 @@ FILL_VALUES = (0, -1, -99, -999, -9999, -32767, -32768, 9999, 32767, 65535)
 class Tile:
     name: str
     grid: Grid
-    sheet: Sheet
+    raster: ScratchRaster
 
 
 @dataclass
@@ -40,7 +40,7 @@ class Census:
         self.too_high += int(np.count_nonzero((odd_m > 0) & (odd_m < 100 * HIGHEST_M)))
 
 
-def copy_tile(source: Source, unit_m: float, sheet: Sheet) -> Census:
+def copy_tile(source: Source, unit_m: float, raster: ScratchRaster) -> Census:
     if not (np.isfinite([source.scale, source.offset]).all() and source.scale):
         raise unreadable(source.name, "has an unusable scale or offset. Export it again.")
     census = Census(set())
@@ -56,7 +56,7 @@ def copy_tile(source: Source, unit_m: float, sheet: Sheet) -> Census:
         for level_m in (0, *levels_m):
             if low_m <= level_m <= high_m and (heights_m == level_m).any():
                 census.fill_levels_m.add(float(level_m))
-        sheet.write(row, col, heights_m)
+        raster.write(row, col, heights_m)
     return census
 
 

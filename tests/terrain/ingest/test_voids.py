@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from app.terrain.ingest import sheet
+from app.terrain.ingest import scratch_raster
 from app.terrain.ingest.readers import gdal_formats
 from tests.terrain.ingest.rasters import UTM, hills, north_up, raster, with_band
 
@@ -15,7 +15,7 @@ INLAND = COL - 50 + 12 * np.sin(ROW / 8)  # cells from a winding shore
 
 @pytest.fixture(autouse=True, params=[2**21, 1000], ids=["whole", "in strips"])
 def block_cells(request, monkeypatch):
-    monkeypatch.setattr(sheet, "BLOCK_CELLS", request.param)
+    monkeypatch.setattr(scratch_raster, "BLOCK_CELLS", request.param)
     monkeypatch.setattr(gdal_formats, "BLOCK_CELLS", request.param)
 
 

@@ -7,42 +7,42 @@ import numpy as np
 
 from app.arrays import Floats, Heights
 from app.terrain.grid import Grid
-from app.terrain.ingest.assemble.layer import AGREE_M, Layer, Overlaps, span
+from app.terrain.ingest.assemble.tile_group import AGREE_M, Overlaps, TileGroup, span
 from app.terrain.ingest.messages import Warnings, abridged, shown, unreadable
-from app.terrain.ingest.sheet import overlap
+from app.terrain.ingest.scratch_raster import overlap
 from app.terrain.ingest.tile import Tile
 
 DISAGREEING_SHARE = 0.05
 
 
 class Mosaic:
-    """Its layout needs only the tiles' grids; their sheets are first touched by `read`."""
+    """Its layout needs only the tiles' grids; their rasters are first touched by `read`."""
 
     def __init__(self, tiles: list[Tile]) -> None:
         self._overlaps = Overlaps()
-        self._base, *others = _layers(sorted(tiles, key=_precedence), self._overlaps)
-        self._others = [(layer, _footprint(layer, self._base)) for layer in others]
+        self._base, *others = _groups(sorted(tiles, key=_precedence), self._overlaps)
+        self._others = [(group, _footprint(group, self._base)) for group in others]
         extents = [self._base.extent(), *(footprint for _, footprint in self._others)]
         self._rows, self._cols = (span([extent[axis] for extent in extents]) for axis in (0, 1))
         self.grid = self._base.grid_of(self._rows, self._cols)
 
     def read(self, rows: range, cols: range) -> Heights:
-        """Coarser layers give only the cells that finer ones lack."""
+        """Coarser groups give only the cells that finer ones lack."""
         rows, cols = self._rows[rows.start : rows.stop], self._cols[cols.start : cols.stop]
         heights_m = self._base.read(rows, cols)
-        for layer, (held_rows, held_cols) in self._others:
+        for group, (held_rows, held_cols) in self._others:
             if overlap(rows, held_rows) and overlap(cols, held_cols):
                 from app.terrain.ingest.assemble.resample import resample  # SciPy is slow to load
 
-                other_m = resample(layer, self._base.origin, rows, cols)
-                tolerance_m = 5 * AGREE_M + max(layer.origin.cell_sides_m()) / 2
+                other_m = resample(group, self._base.origin, rows, cols)
+                tolerance_m = 5 * AGREE_M + max(group.origin.cell_sides_m()) / 2
                 self._overlaps.compare(heights_m, other_m, tolerance_m)
                 heights_m = np.where(np.isnan(heights_m), other_m, heights_m)
         return heights_m
 
     def warn(self, warnings: Warnings) -> None:
         """Call after every cell has been read."""
-        names = sorted(shown(at.tile.name) for layer, _ in self._others for at in layer.placed)
+        names = sorted(shown(at.tile.name) for group, _ in self._others for at in group.placed)
         if names:
             warnings.add(
                 "tiles_resampled",
@@ -65,19 +65,19 @@ def _precedence(tile: Tile) -> tuple[object, ...]:
     return size, a < 0, e > 0, -y, x, astuple(tile.grid)
 
 
-def _layers(tiles: list[Tile], overlaps: Overlaps) -> list[Layer]:
-    layers: list[Layer] = []
+def _groups(tiles: list[Tile], overlaps: Overlaps) -> list[TileGroup]:
+    groups: list[TileGroup] = []
     for tile in tiles:
-        if not any(layer.take(tile) for layer in layers):
-            layers.append(Layer(tile, overlaps))
-    return layers
+        if not any(group.take(tile) for group in groups):
+            groups.append(TileGroup(tile, overlaps))
+    return groups
 
 
-def _footprint(layer: Layer, base: Layer) -> tuple[range, range]:
-    """The rows and columns of the base's grid whose centres the layer can cover."""
-    col, row = base.origin.to_pixel(*_outline(layer.grid_of(*layer.extent())))
+def _footprint(group: TileGroup, base: TileGroup) -> tuple[range, range]:
+    """The rows and columns of the base's grid whose centres the group can cover."""
+    col, row = base.origin.to_pixel(*_outline(group.grid_of(*group.extent())))
     if not (np.abs([col, row]) < 2**31).all():
-        name, far_from = layer.placed[0].tile.name, shown(base.placed[0].tile.name)
+        name, far_from = group.placed[0].tile.name, shown(base.placed[0].tile.name)
         raise unreadable(name, f"lies too far from {far_from} to join it. Upload it separately.")
     rows, cols = (
         range(math.ceil(at.min() - 1e-6), math.floor(at.max() + 1e-6) + 1) for at in (row, col)

@@ -1,4 +1,4 @@
-"""Bilinear heights of one layer at the cells of another grid.
+"""Bilinear heights of one group at the cells of another grid.
 
 Positions go through `Grid`, as in a prediction, so a tile lies in the same place whether it is
 joined to others or not. GDAL's warper would choose its own datum shift.
@@ -9,16 +9,16 @@ from scipy.ndimage import map_coordinates
 
 from app.arrays import Floats, Heights
 from app.terrain.grid import Grid
-from app.terrain.ingest.assemble.layer import Layer
-from app.terrain.ingest.sheet import overlap
+from app.terrain.ingest.assemble.tile_group import TileGroup
+from app.terrain.ingest.scratch_raster import overlap
 
 LATTICE_CELLS = 16  # positions are exact this often, and linear in between
 
 
-def resample(layer: Layer, onto: Grid, rows: range, cols: range) -> Heights:
-    """A cell is void if the layer's nearest cell is, so voids keep their size and tiles meet."""
-    held_rows, held_cols = layer.extent()
-    grid = layer.grid_of(held_rows, held_cols)
+def resample(group: TileGroup, onto: Grid, rows: range, cols: range) -> Heights:
+    """A cell is void if the group's nearest cell is, so voids keep their size and tiles meet."""
+    held_rows, held_cols = group.extent()
+    grid = group.grid_of(held_rows, held_cols)
     heights_m = np.full((len(rows), len(cols)), np.nan, np.float32)
     col, row = _positions(grid, onto, rows, cols)
     inside = (np.abs(col - (grid.width - 1) / 2) <= grid.width / 2 + 1e-6) & (
@@ -28,7 +28,7 @@ def resample(layer: Layer, onto: Grid, rows: range, cols: range) -> Heights:
         row, col = row[inside] + held_rows.start, col[inside] + held_cols.start
         near_rows, near_cols = overlap(_around(row), held_rows), overlap(_around(col), held_cols)
         places = np.array([row - near_rows.start, col - near_cols.start])
-        heights_m[inside] = _bilinear(layer.read(near_rows, near_cols), places)
+        heights_m[inside] = _bilinear(group.read(near_rows, near_cols), places)
     return heights_m
 
 

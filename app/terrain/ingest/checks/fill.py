@@ -13,8 +13,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from app.arrays import Bools, Heights, Ints
-from app.terrain.ingest.checks.cuts import Cuts
-from app.terrain.ingest.sheet import Sheet
+from app.terrain.ingest.checks.straight_edges import StraightEdges
+from app.terrain.ingest.scratch_raster import ScratchRaster
 
 MARGIN = 3
 DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0))
@@ -30,23 +30,25 @@ class Strip:
     count: int
 
 
-def void_fill(sheet: Sheet, level_m: float, cell_m: float) -> int:
+def void_fill(raster: ScratchRaster, level_m: float, cell_m: float) -> int:
     """Void the cells at `level_m` that are fill, and count them."""
-    cuts = Cuts()
-    tallies, patch_of = _survey(sheet, level_m, float(np.clip(cell_m / 2, 10, 100)), cuts)
+    straight_edges = StraightEdges()
+    tallies, patch_of = _find_patches(
+        raster, level_m, float(np.clip(cell_m / 2, 10, 100)), straight_edges
+    )
     if not tallies[CLIFF].any():
         return 0
     is_fill = _judge(tallies)
-    cuts.find()
+    straight_edges.find()
     # Resampling smears fill into the ground, leaving a rim of false heights.
     blurred = tallies[BLURRED, is_fill].sum() > 0.2 * tallies[BORDER, is_fill].sum()
-    voided = _erase(sheet, level_m, is_fill[patch_of], cuts)
-    return voided + (_widen_voids(sheet) if blurred else 0)
+    voided = _erase(raster, level_m, is_fill[patch_of], straight_edges)
+    return voided + (_widen_voids(raster) if blurred else 0)
 
 
-def _strips(sheet: Sheet, level_m: float) -> Iterator[Strip]:
-    for rows in sheet.strips():
-        above_m = sheet.read_with_margin(rows, MARGIN) - np.float32(level_m)
+def _strips(raster: ScratchRaster, level_m: float) -> Iterator[Strip]:
+    for rows in raster.strips():
+        above_m = raster.read_with_margin(rows, MARGIN) - np.float32(level_m)
         yield Strip(rows, above_m, *ndimage.label(_inner(above_m) == 0))
 
 
@@ -55,13 +57,15 @@ def _inner(padded: Heights, down: int = 0, right: int = 0) -> Heights:
     return padded[MARGIN + down : height - MARGIN + down, MARGIN + right : width - MARGIN + right]
 
 
-def _survey(sheet: Sheet, level_m: float, cliff_m: float, cuts: Cuts) -> tuple[Ints, Ints]:
+def _find_patches(
+    raster: ScratchRaster, level_m: float, cliff_m: float, straight_edges: StraightEdges
+) -> tuple[Ints, Ints]:
     """Each patch's tallies, and the patch of each strip's labels in turn."""
     tallies, joins = [], [np.empty((2, 0), np.int64)]
-    first, last_row = 0, np.full(sheet.width, -1)
-    for strip in _strips(sheet, level_m):
-        tallies.append(_tally(strip, cliff_m, cuts))
-        cuts.add_ground(strip.rows, np.abs(_inner(strip.above_m)) > 0)
+    first, last_row = 0, np.full(raster.width, -1)
+    for strip in _strips(raster, level_m):
+        tallies.append(_tally(strip, cliff_m, straight_edges))
+        straight_edges.add_ground(strip.rows, np.abs(_inner(strip.above_m)) > 0)
         edges = strip.labels[[0, -1]].astype(np.int64)
         top, bottom = np.where(edges > 0, edges + first - 1, -1)
         touching = (top >= 0) & (last_row >= 0)
@@ -73,7 +77,7 @@ def _survey(sheet: Sheet, level_m: float, cliff_m: float, cuts: Cuts) -> tuple[I
     return np.array([np.bincount(patch_of, row) for row in np.hstack(tallies)]), patch_of
 
 
-def _tally(strip: Strip, cliff_m: float, cuts: Cuts) -> Ints:
+def _tally(strip: Strip, cliff_m: float, straight_edges: StraightEdges) -> Ints:
     """For each label, its steps onto ground: all of them, the cliffs, and the blurred cliffs."""
     tallies = np.zeros((3, strip.count + 1), np.int64)
     at_level = strip.labels > 0
@@ -85,7 +89,7 @@ def _tally(strip: Strip, cliff_m: float, cuts: Cuts) -> Ints:
         labels, cliff = strip.labels[rows, cols], sharp | blurred
         for kind, chosen in ((BORDER, labels), (CLIFF, labels[cliff]), (BLURRED, labels[blurred])):
             tallies[kind] += np.bincount(chosen, minlength=strip.count + 1)
-        cuts.add_cliffs(rows[cliff] + down + strip.rows.start, cols[cliff] + right)
+        straight_edges.add_cliffs(rows[cliff] + down + strip.rows.start, cols[cliff] + right)
     return tallies[:, 1:]
 
 
@@ -96,24 +100,26 @@ def _judge(tallies: Ints) -> Bools:
     return (cliff >= 0.75 * border) & (border >= MIN_BORDER_AT_SEA)
 
 
-def _erase(sheet: Sheet, level_m: float, label_is_fill: Bools, cuts: Cuts) -> int:
+def _erase(
+    raster: ScratchRaster, level_m: float, label_is_fill: Bools, straight_edges: StraightEdges
+) -> int:
     first = voided = 0
-    for strip in _strips(sheet, level_m):
+    for strip in _strips(raster, level_m):
         fill = np.append(False, label_is_fill[first : first + strip.count])[strip.labels]
-        fill |= cuts.beyond(strip.rows, strip.labels > 0)
+        fill |= straight_edges.beyond(strip.rows, strip.labels > 0)
         first += strip.count
         if fill.any():
-            sheet.write(strip.rows.start, 0, np.where(fill, np.nan, sheet.read(strip.rows)))
+            raster.write(strip.rows.start, 0, np.where(fill, np.nan, raster.read(strip.rows)))
             voided += int(np.count_nonzero(fill))
     return voided
 
 
-def _widen_voids(sheet: Sheet) -> int:
-    voided, last_row = 0, np.zeros((1, sheet.width), bool)
-    for rows in sheet.strips():
-        heights_m = sheet.read(range(rows.start, min(rows.stop + 1, sheet.height)))
+def _widen_voids(raster: ScratchRaster) -> int:
+    voided, last_row = 0, np.zeros((1, raster.width), bool)
+    for rows in raster.strips():
+        heights_m = raster.read(range(rows.start, min(rows.stop + 1, raster.height)))
         void = np.vstack([last_row, np.isnan(heights_m)])
         rim = (ndimage.binary_dilation(void, np.ones((3, 3))) & ~void)[1 : len(rows) + 1]
-        sheet.write(rows.start, 0, np.where(rim, np.nan, heights_m[: len(rows)]))
+        raster.write(rows.start, 0, np.where(rim, np.nan, heights_m[: len(rows)]))
         voided, last_row = voided + int(np.count_nonzero(rim)), void[[len(rows)]]
     return voided

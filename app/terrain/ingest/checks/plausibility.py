@@ -6,7 +6,7 @@ from app.arrays import Heights
 from app.terrain.ingest.checks.placement import middle_of
 from app.terrain.ingest.checks.units import ASK_FOR_UNIT
 from app.terrain.ingest.messages import Warnings, shown, unreadable
-from app.terrain.ingest.sheet import Sheet, pieces
+from app.terrain.ingest.scratch_raster import ScratchRaster, pieces
 from app.terrain.ingest.source import Source
 from app.terrain.ingest.tile import HIGHEST_M, LOWEST_M, Census, Tile
 
@@ -83,13 +83,13 @@ def _inside(lat: float, lon: float, south: float, north: float, west: float, eas
     return south <= lat <= north and west <= lon <= east
 
 
-def _sample(sheet: Sheet) -> Heights:
-    """Rows from up to 16 patches spread over the sheet, stacked."""
-    width = min(sheet.width, SAMPLE_CELLS)
-    bands = pieces(sheet.height, SAMPLE_CELLS)
-    lefts = np.unique(np.linspace(0, sheet.width - width, 4).astype(int)).tolist()
+def _sample(raster: ScratchRaster) -> Heights:
+    """Rows from up to 16 patches spread over the raster, stacked."""
+    width = min(raster.width, SAMPLE_CELLS)
+    bands = pieces(raster.height, SAMPLE_CELLS)
+    lefts = np.unique(np.linspace(0, raster.width - width, 4).astype(int)).tolist()
     chosen = bands[:: -(-len(bands) // 4)]
-    return np.vstack([sheet.read(rows, range(x, x + width)) for rows in chosen for x in lefts])
+    return np.vstack([raster.read(rows, range(x, x + width)) for rows in chosen for x in lefts])
 
 
 def _steps_m(sample: Heights, cells: int) -> Heights:
@@ -99,7 +99,7 @@ def _steps_m(sample: Heights, cells: int) -> Heights:
 
 def _looks_shaded(tile: Tile) -> bool:
     """A hillshade saved in a wider type: bright, and far rougher than ground that low."""
-    sample = _sample(tile.sheet)
+    sample = _sample(tile.raster)
     sample[sample == 0] = np.nan  # a hillshade's own void, or the sea
     values, steps = sample[~np.isnan(sample)], _steps_m(sample, 1)
     if len(steps) < 100 or values.min() < 0 or not 200 <= values.max() <= 255:
@@ -114,7 +114,7 @@ def _looks_shaded(tile: Tile) -> bool:
 
 
 def _too_steep(tile: Tile) -> bool:
-    sample = _sample(tile.sheet)
+    sample = _sample(tile.raster)
     near_m, far_m = _steps_m(sample, 1), _steps_m(sample, 2)
     if len(far_m) < 1000:
         return False

@@ -19,7 +19,7 @@ from rasterio.windows import Window
 from app.errors import UnreadableTerrain
 from app.terrain.ingest.messages import damaged, shown, unreadable
 from app.terrain.ingest.readers.gdal_log import raising_lost_data
-from app.terrain.ingest.sheet import pieces
+from app.terrain.ingest.scratch_raster import pieces
 from app.terrain.ingest.source import BLOCK_CELLS, Block, Source
 
 GDAL_ERRORS = (RasterioError, CPLE_BaseError, rasterio.errors.CRSError)

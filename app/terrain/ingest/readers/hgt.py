@@ -9,7 +9,7 @@ import numpy as np
 from pyproj import CRS
 
 from app.terrain.ingest.messages import unreadable
-from app.terrain.ingest.sheet import pieces
+from app.terrain.ingest.scratch_raster import pieces
 from app.terrain.ingest.source import BLOCK_CELLS, Block, Source
 
 SHAPES_BY_BYTES = {

@@ -11,7 +11,7 @@ from app.arrays import Floats, Ints
 from app.errors import UnreadableTerrain
 from app.terrain.ingest.messages import unreadable
 from app.terrain.ingest.readers.xyz_table import Table
-from app.terrain.ingest.sheet import pieces
+from app.terrain.ingest.scratch_raster import pieces
 from app.terrain.ingest.source import BLOCK_CELLS, MAX_SIDE_CELLS, Block, Source
 
 BAND_CELLS = 8 * BLOCK_CELLS  # each band of rows costs one pass over the points

@@ -14,7 +14,7 @@ class Running:
     best_so_far: dict[str, Any] | None
 
 
-class Board:
+class LiveProgress:
     def __init__(self) -> None:
         self.closing = False
         self._running: dict[str, Running] = {}

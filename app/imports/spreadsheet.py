@@ -11,8 +11,8 @@ from app.errors import TooLarge
 from app.imports.contents import MAX_FEATURES, Contents, Height, Label, Marker
 from app.imports.models import ImportOptions
 from app.imports.properties import METRES_PER, settle_basis, settle_height
-from app.imports.table_cells import read_length, read_position
-from app.imports.table_header import Header, count_known, read_header
+from app.imports.spreadsheet_cells import read_length, read_position
+from app.imports.spreadsheet_header import Header, count_known, read_header
 from app.imports.values import fault, quote, to_key, to_name
 
 _HEADER_WITHIN_LINES = 100

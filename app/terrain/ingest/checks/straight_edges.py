@@ -15,7 +15,7 @@ MIN_LENGTH_CELLS = 24
 NEAR_CELLS = 1.5
 
 
-class Cuts:
+class StraightEdges:
     def __init__(self) -> None:
         self._outline = [np.empty((0, 2))]  # the first and last ground of each row
         self._cliffs = [np.empty((0, 2))]

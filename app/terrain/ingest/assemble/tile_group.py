@@ -8,7 +8,7 @@ from pyproj import CRS
 
 from app.arrays import Floats, Heights, Ints
 from app.terrain.grid import Grid
-from app.terrain.ingest.sheet import overlap
+from app.terrain.ingest.scratch_raster import overlap
 from app.terrain.ingest.tile import Tile
 
 ALIGNED_CELLS = 0.02  # headers round their corners and cell sizes
@@ -18,9 +18,9 @@ AGREE_M = 2.0
 @dataclass(frozen=True)
 class Placed:
     tile: Tile
-    rows: range  # on the layer's grid
+    rows: range  # on the group's grid
     cols: range
-    flips: tuple[int, ...]  # the axes on which the tile runs against the layer
+    flips: tuple[int, ...]  # the axes on which the tile runs against the group
 
     def read(self, rows: range, cols: range) -> Heights:
         own = [
@@ -29,7 +29,7 @@ class Placed:
             else range(wanted.start - held.start, wanted.stop - held.start)
             for axis, (wanted, held) in enumerate([(rows, self.rows), (cols, self.cols)])
         ]
-        return np.flip(self.tile.sheet.read(*own), self.flips)
+        return np.flip(self.tile.raster.read(*own), self.flips)
 
 
 @dataclass
@@ -45,7 +45,7 @@ class Overlaps:
         self.differing += int(np.count_nonzero(difference_m > tolerance_m))
 
 
-class Layer:
+class TileGroup:
     """Rows and columns count from the first tile's corner, so they may be negative."""
 
     def __init__(self, first: Tile, overlaps: Overlaps) -> None:

@@ -18,24 +18,24 @@ _LEVELS_KEPT = 4
 
 
 @dataclass(frozen=True)
-class Opening:
+class CandidateSet:
     airspace: Airspace
     spots: Floats
     packed: Floats  # a layout that is known to fit, locked SPs first
     locked_count: int
 
 
-def openings(scene: Scene, search: Search, start: list[ServicePoint]) -> list[Opening]:
+def candidate_sets(scene: Scene, search: Search, start: list[ServicePoint]) -> list[CandidateSet]:
     """One, or with `level_flight` one for each promising altitude."""
     free, locked = Airspace(scene, search), [sp for sp in start if sp.locked]
     _check_locked(free, locked)
 
-    def opening(airspace: Airspace) -> Opening | None:
+    def scattered(airspace: Airspace) -> CandidateSet | None:
         spots = airspace.scatter(np.random.default_rng(search.seed))
         packed = airspace.pack(airspace.exactly(locked), spots)
-        return None if packed is None else Opening(airspace, spots, packed, len(locked))
+        return None if packed is None else CandidateSet(airspace, spots, packed, len(locked))
 
-    if not (anywhere := opening(free)):
+    if not (anywhere := scattered(free)):
         raise InvalidRequest(
             f"There is no room for {search.min_count} service points {search.min_separation_m:g} m "
             "apart on known terrain between min_distance_m and max_distance_m"
@@ -45,7 +45,7 @@ def openings(scene: Scene, search: Search, start: list[ServicePoint]) -> list[Op
     if not search.level_flight:
         return [anywhere]
     levels = [locked[0].altitude_amsl_m] if locked else _levels_m(anywhere, start)
-    found = [each for level in levels if (each := opening(replace(free, level_m=level)))]
+    found = [each for level in levels if (each := scattered(replace(free, level_m=level)))]
     if not found:
         raise InvalidRequest(
             f"No one altitude keeps {search.min_count} service points between min_height_m and "
@@ -76,7 +76,7 @@ def _check_locked(airspace: Airspace, locked: list[ServicePoint]) -> None:
         )
 
 
-def _levels_m(anywhere: Opening, start: list[ServicePoint]) -> list[float]:
+def _levels_m(anywhere: CandidateSet, start: list[ServicePoint]) -> list[float]:
     ground_m = anywhere.spots[:, UP] - anywhere.spots[:, HEIGHT]
     ceiling_m = ground_m + anywhere.airspace.scene.mission.requirements.max_height_m
     levels_m = set(np.floor(np.quantile(ceiling_m, np.linspace(0, 0.95, _LEVELS)) * 10) / 10)
@@ -85,7 +85,7 @@ def _levels_m(anywhere: Opening, start: list[ServicePoint]) -> list[float]:
     return sorted(map(float, levels_m), reverse=True)
 
 
-def _sectors_open(opening: Opening) -> int:
+def _sectors_open(candidates: CandidateSet) -> int:
     """A position needs SPs on several sides."""
-    bearing_deg, _ = to_polar(opening.spots[:, EAST], opening.spots[:, NORTH])
+    bearing_deg, _ = to_polar(candidates.spots[:, EAST], candidates.spots[:, NORTH])
     return len(np.unique(bearing_deg // 15))

@@ -14,7 +14,7 @@ from app.arrays import Bools, Floats, Ints, Records
 from app.integrity.points import eta_m
 from app.planning.airspace import gaps_m, tour_m
 from app.planning.cache import EVEN, OFFSET, ClearanceCache
-from app.planning.openings import Opening
+from app.planning.candidates import CandidateSet
 from app.prediction.verdict import judged_m, verdict_floor_m
 from app.terrain.frame import to_polar
 from app.terrain.sightlines import EAST, NORTH
@@ -79,23 +79,23 @@ class Trial:
         )
 
 
-class Climber:
+class LocalSearch:
     def __init__(
         self,
-        opening: Opening,
+        candidates: CandidateSet,
         cache: ClearanceCache,
         target_m: float,
         random: np.random.Generator,
         tick: Callable[[], None],
     ) -> None:
-        """The cache's first spots are `opening.packed`. `tick` raises when time is up."""
+        """The cache's first spots are `candidates.packed`. `tick` raises when time is up."""
         self.cache, self.layouts_tried = cache, 0
-        self._airspace, self._scene = opening.airspace, opening.airspace.scene
-        self._locked, self._random, self._tick = opening.locked_count, random, tick
+        self._airspace, self._scene = candidates.airspace, candidates.airspace.scene
+        self._locked, self._random, self._tick = candidates.locked_count, random, tick
         self._needs = self._scene.mission.requirements
         self._limit_m, self._target_m = self._needs.max_error_m * _HAIR, target_m * _HAIR
         self.min_fix = self._needs.min_fix_probability / _HAIR
-        self.current = self.judge(np.arange(len(opening.packed)))
+        self.current = self.judge(np.arange(len(candidates.packed)))
         self.restart(self.current.layout)
 
     def restart(self, layout: Ints) -> None:

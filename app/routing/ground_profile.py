@@ -17,7 +17,7 @@ BESIDE_STOP_M = 2.0
 
 
 @dataclass(frozen=True)
-class Survey:
+class GroundProfile:
     """A straight line that clears `high_m` at two stations clears the ground between them."""
 
     track: Track
@@ -29,7 +29,7 @@ class Survey:
     low_m: Floats  # the ground, less the deepest dip before the next stations
 
 
-def survey(track: Track, ground: Ground) -> Survey:
+def ground_profile(track: Track, ground: Ground) -> GroundProfile:
     places_m, corners = _stations(track.corners_m)
     under_m = -ground.clearances_m(places_m, np.zeros(len(places_m)))
     require_known(under_m, places_m, track, ground)
@@ -40,7 +40,7 @@ def survey(track: Track, ground: Ground) -> Survey:
     high_m = np.fmax(under_m, np.fmax.reduce(around_m, axis=1))
     chord_m = np.linspace(beneath_m[:, 0], beneath_m[:, -1], beneath_m.shape[1], axis=1)
     ground_m = np.append(beneath_m[:, 0], beneath_m[-1, -1])
-    return Survey(
+    return GroundProfile(
         track=track,
         places_m=places_m,
         distance_m=along_m(places_m),

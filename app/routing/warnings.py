@@ -9,7 +9,7 @@ from app.missions.finished import Finished
 from app.missions.mission import StoredTerrain
 from app.routing.ground import Ground
 from app.routing.models import Route
-from app.routing.stops import ROUNDING_M, Stop
+from app.routing.stops import MISSION_PRECISION_M, Stop
 from app.terrain.frame import from_polar
 
 _HOME_ERROR_M = 10.0
@@ -72,7 +72,7 @@ def about_ground(ground: Ground, stops: Sequence[Stop], route: Route) -> Iterato
 
 
 def about_flight(route: Route) -> Iterator[Notice]:
-    if route.least_clearance_m < route.min_height_m - ROUNDING_M:
+    if route.least_clearance_m < route.min_height_m - MISSION_PRECISION_M:
         yield Notice(
             code="clearance_not_kept",
             message=f"The route comes down to {route.least_clearance_m:.1f} m above the ground "

@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass, field
 
 from app.jobs import wire
-from app.jobs.board import Running
 from app.jobs.folder import now
+from app.jobs.live_progress import Running
 from app.jobs.queue import rq_id
 from app.missions.task import Task
 
@@ -14,7 +14,7 @@ _CLAIM_S = 2.0  # between leaving the queue and taking the lease
 
 
 @dataclass
-class Flight:
+class Dispatch:
     """Silence is counted on this process's clock, and only while Redis answers.
 
     So neither a worker's clock, nor an outage, nor a laptop's sleep makes a lease run out.

@@ -27,7 +27,7 @@ _PROBES = 24
 _RECHECK_WORK = 2_000_000  # a warning must not cost far more than the map
 
 
-class Doubts(BaseModel):
+class WarningEvidence(BaseModel):
     """What the warnings need to know of the links, gathered while a map is computed."""
 
     longest_clear_link_m: float = 0.0
@@ -37,9 +37,9 @@ class Doubts(BaseModel):
     recheck_fix_sum: float = 0.0
 
 
-class DoubtCollector:
+class EvidenceCollector:
     def __init__(self, mission: Mission, sps: Floats) -> None:
-        self.doubts = Doubts()
+        self.evidence = WarningEvidence()
         self._mission, self._sps = mission, sps
         self._recheck = None
         if _sigma_is_doubtful(mission):
@@ -48,25 +48,25 @@ class DoubtCollector:
             self._recheck = Assessor(model, budgets, len(sps))
 
     def add(self, users: Floats, clearance_m: Floats, points: Records) -> None:
-        doubts, needs = self.doubts, self._mission.requirements
+        evidence, needs = self.evidence, self._mission.requirements
         lengths_m = cdist(users[:, : UP + 1], self._sps[:, : UP + 1])
-        longest_m = lengths_m.max(where=clearance_m > 0, initial=doubts.longest_clear_link_m)
-        doubts.longest_clear_link_m = float(longest_m)
+        longest_m = lengths_m.max(where=clearance_m > 0, initial=evidence.longest_clear_link_m)
+        evidence.longest_clear_link_m = float(longest_m)
         # Only a go is rechecked. One failing point settles it, so the worst few come first.
         error_m = judged_m(points, needs)
-        doubts.recheck_failed |= bool(error_m.max() > needs.max_error_m)
+        evidence.recheck_failed |= bool(error_m.max() > needs.max_error_m)
         for some in np.split(np.argsort(-error_m), [_PROBES]):
-            if self._recheck and not (doubts.recheck_failed or doubts.recheck_capped):
+            if self._recheck and not (evidence.recheck_failed or evidence.recheck_capped):
                 floor_m = verdict_floor_m(needs, needs.max_error_m)
                 self._note(self._recheck.assess(users[some], self._sps, clearance_m[some], floor_m))
 
     def _note(self, again: Records) -> None:
         needs, capped = self._mission.requirements, again["status"] == Status.too_many_events
-        self.doubts.recheck_capped = bool(capped.any())
-        self.doubts.recheck_failed = bool(
+        self.evidence.recheck_capped = bool(capped.any())
+        self.evidence.recheck_failed = bool(
             (judged_m(again[~capped], needs) > needs.max_error_m).any()
         )
-        self.doubts.recheck_fix_sum += float(again["fix_probability"].sum())
+        self.evidence.recheck_fix_sum += float(again["fix_probability"].sum())
 
 
 def _sigma_is_doubtful(mission: Mission) -> bool:
@@ -74,14 +74,14 @@ def _sigma_is_doubtful(mission: Mission) -> bool:
 
 
 def warnings_for(
-    mission: Mission, points: Records, doubts: Sequence[Doubts], is_go: bool
+    mission: Mission, points: Records, evidence: Sequence[WarningEvidence], is_go: bool
 ) -> list[Notice]:
     return [
         *mission.terrain.warnings,
         *_about_layout(mission),
         *_about_fixes(mission, points),
-        *_about_signal(mission, max(part.longest_clear_link_m for part in doubts)),
-        *_about_sigma(mission, len(points), doubts if is_go else ()),
+        *_about_signal(mission, max(part.longest_clear_link_m for part in evidence)),
+        *_about_sigma(mission, len(points), evidence if is_go else ()),
         *_about_sampling(mission),
     ]
 
@@ -136,17 +136,19 @@ def _about_signal(mission: Mission, longest_clear_link_m: float) -> Iterator[Not
         )
 
 
-def _about_sigma(mission: Mission, count: int, doubts: Sequence[Doubts]) -> Iterator[Notice]:
+def _about_sigma(
+    mission: Mission, count: int, evidence: Sequence[WarningEvidence]
+) -> Iterator[Notice]:
     if not _sigma_is_doubtful(mission):
         return
     message = (
         f"The terrain's cells are {mission.terrain.cell_size_m:.0f} m and nobody gave its height "
         "error, so 1 m was assumed, which suits lidar only. Set model.terrain_sigma_m."
     )
-    if doubts:
-        fix = sum(part.recheck_fix_sum for part in doubts) / count
-        failed = any(part.recheck_failed for part in doubts)
-        if not failed and any(part.recheck_capped for part in doubts):
+    if evidence:
+        fix = sum(part.recheck_fix_sum for part in evidence) / count
+        failed = any(part.recheck_failed for part in evidence)
+        if not failed and any(part.recheck_capped for part in evidence):
             outcome = "could not be confirmed"
         elif failed or fix < mission.requirements.min_fix_probability:
             outcome = "does not hold"

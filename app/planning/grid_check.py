@@ -13,7 +13,7 @@ from app.prediction.verdict import judged_m, verdict_floor_m
 _BLOCK = 512
 
 
-def survey(
+def check_grid(
     scene: Scene,
     samples: Samples,
     sps: Floats,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from app.compiled import inline_kernel, kernel
 from app.integrity import chi2
-from app.integrity.table import MAX_SERVICE_POINTS
+from app.integrity.link_table import MAX_SERVICE_POINTS
 
 Curves = NDArray[np.float32]
 

@@ -13,7 +13,7 @@ CELL_BYTES = 4
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ScratchRaster:
     """Plain reads and writes: a memory map would turn a full disk into a crash."""
 
     path: Path
@@ -38,7 +38,7 @@ class Sheet:
         return heights_m
 
     def read_with_margin(self, rows: range, margin: int) -> Heights:
-        """Whole rows and `margin` cells all round, void beyond the sheet's edge."""
+        """Whole rows and `margin` cells all round, void beyond the raster's edge."""
         wanted = range(rows.start - margin, rows.stop + margin)
         held = overlap(wanted, range(self.height))
         padding = (held.start - wanted.start, wanted.stop - held.stop), (margin, margin)
