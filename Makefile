@@ -28,7 +28,7 @@ soak: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 openapi: $(VENV)/.run
-	$(BIN)/python -m app.api.contract > openapi/openapi.json
+	$(BIN)/python -m app.api > openapi/openapi.json
 
 lock: $(VENV)/.run
 	$(BIN)/pip install --quiet uv

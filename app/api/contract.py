@@ -1,6 +1,5 @@
-"""The OpenAPI document. `python -m app.api.contract` prints it."""
+"""The OpenAPI document."""
 
-import json
 from typing import Any
 
 from fastapi import FastAPI
@@ -40,10 +39,3 @@ def contract_of(app: FastAPI) -> dict[str, Any]:
             if path not in OPEN_PATHS:
                 operation["security"] = [{"ApiKey": []}, {}]
     return document
-
-
-if __name__ == "__main__":
-    from app.api.application import create_app
-    from app.settings import Settings
-
-    print(json.dumps(create_app(Settings()).openapi(), indent=1))

@@ -59,7 +59,7 @@ def classify(finished: Finished, layer: Layer) -> tuple[Scale, Ints]:
 
 
 def _error_scale(title: str, mission: Mission) -> Scale:
-    limit_m, hazard_m = mission.requirements.max_error_m, mission.hazard_threshold_m
+    limit_m, hazard_m = mission.requirements.max_error_m, mission.requirements.hazard_threshold_m
     edges = [edge_m for edge_m in (0.3 * limit_m, 0.6 * limit_m) if edge_m < hazard_m]
     colours = list(_WITHIN[: len(edges) + 1])
     if hazard_m < limit_m:

@@ -9,8 +9,8 @@ from pyproj import CRS
 
 from app.compiled import cache_folder
 from app.missions.base import Position, ignore_progress
-from app.missions.mission import Mission, Terrain
-from app.missions.requests import Area, RadioModel, Requirements
+from app.missions.mission import Mission, SettledRadioModel, SettledRequirements, Terrain
+from app.missions.requests import Area
 from app.missions.results import ServicePoint
 from app.prediction.predict import predict
 from app.simulation.models import SimulationRequest
@@ -65,8 +65,8 @@ def _tiny_mission() -> tuple[Mission, Window]:
         center=center,
         radius_m=10,
         service_points=sps,
-        requirements=Requirements(min_distance_m=400, hazard_threshold_m=1),
-        model=RadioModel(terrain_sigma_m=1),
+        requirements=SettledRequirements(min_distance_m=400, hazard_threshold_m=1),
+        model=SettledRadioModel(terrain_sigma_m=1),
         sigma_was_given=False,
     )
     return mission, Window(grid, Box(0, 0, 4, 4), np.zeros((4, 4), np.float32))

@@ -29,26 +29,14 @@ OPEN, BEST, ERROR = "open", "best", "error"
 
 @cache
 def build() -> str:
-    """The version, with a digest of the code that computes results.
+    """The version, with a digest of all the code, so that none can move out of it.
 
     It is in every key, so a worker of another build never sees this build's work.
     """
-    app, digest = Path(__file__).parents[1], hashlib.sha256()
-    sources = [
-        p
-        for name in (
-            "integrity",
-            "terrain",
-            "missions",
-            "prediction",
-            "planning",
-            "simulation",
-            "positioning",
-        )
-        for p in (app / name).rglob("*.py")
-    ]
-    for path in [Path(__file__), *sorted(sources)]:
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    for package in ("app", "workers"):
+        for path in sorted((root / package).rglob("*.py")):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{__version__}-{digest.hexdigest()[:10]}"
 
 

@@ -77,6 +77,17 @@ class Position(Located):
     lon: Longitude
 
 
+def one_place(
+    lat: float | None, lon: float | None, text: str | None, complaint: str
+) -> Position | str:
+    """The place that a request gives as two numbers or as one string, and never as both."""
+    if lat is not None and lon is not None and text is None:
+        return Position(lat=lat, lon=lon)
+    if lat is None and lon is None and text is not None:
+        return text
+    raise ValueError(complaint)
+
+
 class Notice(BaseModel):
     code: str = Field(description="Stable, for programs.")
     message: str = Field(description="For people.")

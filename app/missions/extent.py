@@ -40,7 +40,7 @@ def possible_moves(mission: Mission) -> Moves:
             for turn in _TURNS_DEG
         ]
         shifts += [(f"{out_m} m farther out", 0, out_m) for out_m in _RETREATS_M]
-        if (in_m := distance_m - mission.min_distance_m) > 20:
+        if (in_m := distance_m - mission.requirements.min_distance_m) > 20:
             shifts.append((f"{in_m:.0f} m closer in", 0, -in_m))
         for new_height_m in sorted({height_m, needs.max_height_m}):
             rows += [

@@ -42,14 +42,25 @@ class StoredTerrain:
     file: TerrainFile
 
 
+class SettledRequirements(Requirements):
+    min_distance_m: float = Field(ge=0)
+    hazard_threshold_m: float = Field(gt=0, le=10_000)
+
+
+class SettledRadioModel(RadioModel):
+    terrain_sigma_m: float
+
+
 class Mission(BaseModel):
+    """Each default that a request leaves open has its value here, so none is None."""
+
     terrain: Terrain
     area: Area
     center: Position
     radius_m: float
     service_points: list[ServicePoint]
-    requirements: Requirements
-    model: RadioModel
+    requirements: SettledRequirements
+    model: SettledRadioModel
     sigma_was_given: bool
     keep_out: list[Geometry] = []
 
@@ -66,19 +77,11 @@ class Mission(BaseModel):
         return sampled(self.area.model_dump_json(), self.frame)[1]
 
     @property
-    def min_distance_m(self) -> float:
-        return settled(self.requirements.min_distance_m)
-
-    @property
-    def hazard_threshold_m(self) -> float:
-        return settled(self.requirements.hazard_threshold_m)
-
-    @property
     def link_model(self) -> LinkModel:
         radio = self.model
         budget_db = radio.user_tx_power_dbm - radio.noise_power_dbm - radio.min_snr_db
         return LinkModel(
-            float(settled(radio.terrain_sigma_m)),
+            float(radio.terrain_sigma_m),
             budget_db - loss_at_1_m_db(radio.frequency_hz),
             float(radio.path_loss_exponent),
             float(radio.shadowing_sigma_db),
@@ -106,16 +109,10 @@ class Mission(BaseModel):
         return self.model_copy(update={"service_points": service_points})
 
 
-def settled(value: float | None) -> float:
-    """A field whose default depends on others, after `resolve` has filled it in."""
-    assert value is not None
-    return value
-
-
 @lru_cache(maxsize=4)
 def sampled(area_json: str, frame: Frame) -> tuple[Shape, Samples]:
     """Cached, because every part of a split job asks for the same points."""
     area = Area.model_validate_json(area_json)
     polygon = area.polygon
-    shape = Region(polygon.in_frame(frame)) if polygon else Circle(settled(area.radius_m))
+    shape = Region(polygon.in_frame(frame)) if polygon else Circle(area.circle_radius_m)
     return shape, sample(shape, area.spacing_m)

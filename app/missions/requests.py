@@ -15,6 +15,7 @@ from app.missions.base import (
     Name,
     PlaceText,
     Position,
+    one_place,
 )
 from app.missions.polygons import Geometry
 
@@ -52,12 +53,16 @@ class Area(Input):
     )
     spacing_m: float = Field(10, ge=0.1, le=1000, description="Distance between sample points.")
 
+    @property
+    def circle_radius_m(self) -> float:
+        return self.radius_m or DEFAULT_RADIUS_M
+
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
         if (self.center is None) == (self.polygon is None):
             raise ValueError("give either center or polygon")
         if self.polygon is None:
-            self.radius_m = self.radius_m or DEFAULT_RADIUS_M
+            self.radius_m = self.circle_radius_m
         elif self.radius_m is not None:
             raise ValueError("a polygon has its own radius: leave radius_m out")
         return self
@@ -84,15 +89,11 @@ class Somewhere(Located):
 
     @model_validator(mode="after")
     def _is_somewhere(self) -> Self:
-        given = self.lat is not None, self.lon is not None, self.place is not None
-        if given not in ((True, True, False), (False, False, True)):
-            raise ValueError("give either lat and lon, or place")
+        self.where()
         return self
 
     def where(self) -> Position | str:
-        if self.lat is None or self.lon is None:
-            return str(self.place)
-        return Position(lat=self.lat, lon=self.lon)
+        return one_place(self.lat, self.lon, self.place, "give either lat and lon, or place")
 
 
 class LayoutPoint(Somewhere):

@@ -10,8 +10,14 @@ from app.arrays import Floats
 from app.errors import InvalidRequest, Refusal, TerrainNotCovering, TooMuchWork
 from app.missions.base import MAX_DISTANCE_M, Position
 from app.missions.locate import Locator, covers
-from app.missions.mission import Mission, StoredTerrain, sampled, settled
-from app.missions.requests import Area, Layout, LayoutPoint, PredictionRequest, Ring
+from app.missions.mission import (
+    Mission,
+    SettledRadioModel,
+    SettledRequirements,
+    StoredTerrain,
+    sampled,
+)
+from app.missions.requests import AltitudeReference, Area, LayoutPoint, PredictionRequest, Ring
 from app.missions.results import ServicePoint
 from app.missions.samples import Samples, centroid_of
 from app.terrain.frame import Frame, from_polar
@@ -26,30 +32,45 @@ COORDINATE_TOLERANCE_M = 1  # allowed for rounded coordinates
 Request = TypeVar("Request", bound=PredictionRequest)
 
 
+class SettledPoint(NamedTuple):
+    """An SP whose place has been read. Its altitude still waits for the terrain."""
+
+    name: str
+    lat: float
+    lon: float
+    altitude_m: float
+    altitude_reference: AltitudeReference
+    locked: bool = False
+
+
 class Site(NamedTuple):
-    """A request's area, sampled."""
+    """What a request settles without a terrain: its area, sampled, and where its SPs are."""
 
     frame: Frame
     radius_m: float
     samples: Samples
+    min_distance_m: float
+    points: list[SettledPoint]
 
 
 def fill_in(request: Request, locator: Locator) -> tuple[Request, Site]:
     """A copy with places read, and with every default that does not depend on the terrain."""
     request = request.model_copy(deep=True)
-    site = _site(request.area, locator)
-    needs = request.requirements
-    needs.min_distance_m = _min_distance_m(needs.min_distance_m, site.radius_m)
+    frame, radius_m, samples = _sampled_area(request.area, locator)
+    near_m = _min_distance_m(request.requirements.min_distance_m, radius_m)
+    request.requirements.min_distance_m = near_m
+    site = Site(frame, radius_m, samples, near_m, [])
     if ring := request.layout.ring:
-        ring.radius_m = ring.radius_m or needs.min_distance_m
+        ring.radius_m = ring.radius_m or near_m
+        site.points.extend(ring_points(ring, site))
     for k, point in enumerate(request.layout.points or []):
         point.name = point.name or f"SP{k + 1}"
-        settle_point(point, site.frame, locator, f"layout.points.{k}")
+        site.points.append(settle_point(point, frame, locator, f"layout.points.{k}"))
     return request, site
 
 
-def settle_point(point: LayoutPoint, frame: Frame, locator: Locator, field: str) -> None:
-    """Give it `lat` and `lon`, within the limit on distance."""
+def settle_point(point: LayoutPoint, frame: Frame, locator: Locator, field: str) -> SettledPoint:
+    """Read its place, within the limit on distance. `point` keeps the reading, to be echoed."""
     position = locator.position(point.where(), field)
     point.lat, point.lon, point.place = position.lat, position.lon, None
     distance_m = float(np.hypot(*frame.to_local(position.lat, position.lon)))
@@ -60,13 +81,15 @@ def settle_point(point: LayoutPoint, frame: Frame, locator: Locator, field: str)
             f"{MAX_DISTANCE_M:,} m.{hint or locator.swap_hint(frame.lat, frame.lon)}",
             field=field,
         )
+    return SettledPoint(**point.model_dump(exclude={"place"}))
 
 
-def _site(area: Area, locator: Locator) -> Site:
+def _sampled_area(area: Area, locator: Locator) -> tuple[Frame, float, Samples]:
+    """The frame at its centre, its radius, and its sample points."""
     if area.center is not None:
         area.center = locator.position(area.center, "area.center")
         frame = Frame(area.center.lat, area.center.lon)
-        return Site(frame, settled(area.radius_m), sampled(area.model_dump_json(), frame)[1])
+        return frame, area.circle_radius_m, sampled(area.model_dump_json(), frame)[1]
     assert area.polygon
     frame = centroid_of(area.polygon)
     shape, samples = sampled(area.model_dump_json(), frame)
@@ -80,7 +103,7 @@ def _site(area: Area, locator: Locator) -> Site:
                 "sample point, so it would go unassessed. Lower area.spacing_m or widen it.",
                 field="area.spacing_m",
             )
-    return Site(frame, round(float(np.hypot(samples.east_m, samples.north_m).max()), 6), samples)
+    return frame, round(float(np.hypot(samples.east_m, samples.north_m).max()), 6), samples
 
 
 def _min_distance_m(given_m: float | None, radius_m: float) -> float:
@@ -100,25 +123,23 @@ def _min_distance_m(given_m: float | None, radius_m: float) -> float:
     return given_m or radius_m + MARGIN_M
 
 
-def points_of(layout: Layout, frame: Frame) -> list[LayoutPoint]:
-    return layout.points or ring_points(layout.ring or Ring(), frame)
-
-
-def ring_points(ring: Ring, frame: Frame) -> list[LayoutPoint]:
+def ring_points(ring: Ring, site: Site) -> list[SettledPoint]:
     bearing_deg = ring.first_bearing_deg + 360 * np.arange(ring.count) / ring.count
-    lats, lons = frame.to_lat_lon(*from_polar(bearing_deg, settled(ring.radius_m)))
+    lats, lons = site.frame.to_lat_lon(
+        *from_polar(bearing_deg, ring.radius_m or site.min_distance_m)
+    )
     height = ring.model_dump(include={"altitude_m", "altitude_reference"})
     return [
-        LayoutPoint(lat=lat, lon=lon, name=f"SP{k}", **height)
+        SettledPoint(lat=lat, lon=lon, name=f"SP{k}", **height)
         for k, (lat, lon) in enumerate(zip(lats.tolist(), lons.tolist(), strict=True), 1)
     ]
 
 
-def choose_terrain(site: Site, points: Sequence[LayoutPoint], locator: Locator) -> StoredTerrain:
+def choose_terrain(site: Site, points: Sequence[SettledPoint], locator: Locator) -> StoredTerrain:
     """The finest terrain that holds the area and the SPs, with no void among them if possible."""
     lat, lon = site.frame.to_lat_lon(*site.samples.rim())
-    lat = np.append(lat, [settled(point.lat) for point in points])
-    lon = np.append(lon, [settled(point.lon) for point in points])
+    lat = np.append(lat, [point.lat for point in points])
+    lon = np.append(lon, [point.lon for point in points])
     holding = [terrain for terrain in locator.terrains if covers(terrain, lat, lon)]
     if not holding:
         raise _not_covering(lat, lon, site.frame, locator)
@@ -164,11 +185,11 @@ def _not_covering(lat: Floats, lon: Floats, center: Frame, locator: Locator) -> 
 
 
 def place(
-    points: Sequence[LayoutPoint], frame: Frame, terrain: StoredTerrain, field: str = "layout"
+    points: Sequence[SettledPoint], frame: Frame, terrain: StoredTerrain, field: str = "layout"
 ) -> list[ServicePoint]:
     """Settle each SP's altitude."""
-    lat = np.array([frame.lat, *(settled(point.lat) for point in points)])
-    lon = np.array([frame.lon, *(settled(point.lon) for point in points)])
+    lat = np.array([frame.lat, *(point.lat for point in points)])
+    lon = np.array([frame.lon, *(point.lon for point in points)])
     ground_m = terrain.file.ground_m(lat, lon)
     east_m, north_m = frame.to_local(lat, lon)
     placed = []
@@ -185,7 +206,7 @@ def place(
             )
         placed.append(
             ServicePoint(
-                name=str(point.name),
+                name=point.name,
                 lat=lat[k],
                 lon=lon[k],
                 east_m=round(east_m[k], 6) + 0.0,
@@ -208,7 +229,7 @@ def mission_on(terrain: StoredTerrain, request: PredictionRequest, site: Site) -
         center=Position(lat=site.frame.lat, lon=site.frame.lon),
         radius_m=site.radius_m,
         service_points=[],
-        requirements=request.requirements,
-        model=request.model,
+        requirements=SettledRequirements(**dict(request.requirements)),
+        model=SettledRadioModel(**dict(request.model)),
         sigma_was_given=sigma_m is not None,
     )

@@ -8,11 +8,10 @@ import numpy as np
 import shapely
 
 from app.arrays import Floats
-from app.missions.mission import settled
 from app.missions.resolve import COORDINATE_TOLERANCE_M
 from app.missions.results import ServicePoint
 from app.missions.scene import Scene
-from app.planning.models import Search
+from app.planning.models import SettledSearch
 from app.terrain.frame import from_polar, to_polar
 from app.terrain.sightlines import EAST, NORTH, UP
 
@@ -29,7 +28,7 @@ class Airspace:
     """Its spots have their final, rounded coordinates, so the search judges what will be flown."""
 
     scene: Scene
-    search: Search
+    search: SettledSearch
     level_m: float | None = None
 
     @cached_property
@@ -41,7 +40,7 @@ class Airspace:
     def scatter(self, random: np.random.Generator) -> Floats:
         """Spots all over it. Most are at the ceiling, where sight lines are best."""
         needs = self.scene.mission.requirements
-        near_m, far_m = self.scene.mission.min_distance_m, settled(self.search.max_distance_m)
+        near_m, far_m = self.scene.mission.requirements.min_distance_m, self.search.max_distance_m
         distance_m = near_m + (far_m - near_m) * random.uniform(-0.15, 1.1, _PROBES)
         drop = np.maximum(random.uniform(-4, 1, _PROBES), 0)
         height_m = needs.max_height_m - drop * (needs.max_height_m - needs.min_height_m)
@@ -49,7 +48,9 @@ class Airspace:
 
     def jitter(self, spots: Floats, random: np.random.Generator) -> Floats:
         """A spot near each of some others, where there is one."""
-        reach_m = self.scene.mission.min_distance_m * 10 ** random.uniform(-1.6, -0.7, len(spots))
+        reach_m = self.scene.mission.requirements.min_distance_m * 10 ** random.uniform(
+            -1.6, -0.7, len(spots)
+        )
         east_m, north_m, up_m = random.standard_normal((3, len(spots))) * reach_m
         bearing_deg, distance_m = to_polar(spots[:, EAST] + east_m, spots[:, NORTH] + north_m)
         return self._spots(bearing_deg, distance_m, spots[:, HEIGHT] + 0.1 * reach_m + 0.1 * up_m)
@@ -65,7 +66,7 @@ class Airspace:
     def _spots(self, bearing_deg: Floats, distance_m: Floats, height_m: Floats) -> Floats:
         """Pulled inside the limits on distance and height; dropped if outside any other."""
         mission, needs = self.scene.mission, self.scene.mission.requirements
-        near_m, far_m = mission.min_distance_m, settled(self.search.max_distance_m)
+        near_m, far_m = mission.requirements.min_distance_m, self.search.max_distance_m
         margin_m = min(_MARGIN_M, (far_m - near_m) / 2)
         distance_m = np.clip(distance_m, near_m + margin_m, far_m - margin_m)
         lat, lon = np.round(mission.frame.to_lat_lon(*from_polar(bearing_deg, distance_m)), 7)
@@ -93,9 +94,9 @@ class Airspace:
         """The limits that a given SP breaks, each by its field."""
         mission, needs = self.scene.mission, self.scene.mission.requirements
         distance_m, height_m = float(np.hypot(sp.east_m, sp.north_m)), sp.height_above_ground_m
-        if distance_m < mission.min_distance_m - COORDINATE_TOLERANCE_M:
+        if distance_m < mission.requirements.min_distance_m - COORDINATE_TOLERANCE_M:
             yield f"it is {distance_m:.0f} m from the centre, under requirements.min_distance_m"
-        if distance_m > settled(self.search.max_distance_m) + _MARGIN_M:
+        if distance_m > self.search.max_distance_m + _MARGIN_M:
             yield f"it is {distance_m:.0f} m from the centre, over search.max_distance_m"
         if height_m < needs.min_height_m:
             yield f"it is {height_m:.1f} m above the ground, under requirements.min_height_m"

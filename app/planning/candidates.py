@@ -9,7 +9,7 @@ from app.errors import InvalidRequest
 from app.missions.results import ServicePoint
 from app.missions.scene import Scene
 from app.planning.airspace import HEIGHT, Airspace, is_level
-from app.planning.models import Search
+from app.planning.models import SettledSearch
 from app.terrain.frame import to_polar
 from app.terrain.sightlines import EAST, NORTH, UP
 
@@ -25,7 +25,9 @@ class CandidateSet:
     locked_count: int
 
 
-def candidate_sets(scene: Scene, search: Search, start: list[ServicePoint]) -> list[CandidateSet]:
+def candidate_sets(
+    scene: Scene, search: SettledSearch, start: list[ServicePoint]
+) -> list[CandidateSet]:
     """One, or with `level_flight` one for each promising altitude."""
     free, locked = Airspace(scene, search), [sp for sp in start if sp.locked]
     _check_locked(free, locked)

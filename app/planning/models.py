@@ -55,6 +55,10 @@ class Search(Input):
         return self
 
 
+class SettledSearch(Search):
+    max_distance_m: float
+
+
 class PlanRequest(PredictionRequest):
     """A prediction request whose `layout` is the starting point."""
 

@@ -72,7 +72,7 @@ class Remedies:
             if self._mission.area.polygon:
                 area |= {"polygon": None, "center": self._mission.center.model_dump()}
             message = f"Search a circle of radius {best_m:g} m: this layout is then a go."
-            kept = {"min_distance_m": self._mission.min_distance_m}
+            kept = {"min_distance_m": self._mission.requirements.min_distance_m}
             yield from self._checked("smaller_area", message, {"area": area, "requirements": kept})
 
     def _looser_limit(self, result: PredictionResult) -> Iterator[Remedy]:

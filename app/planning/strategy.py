@@ -70,7 +70,7 @@ class Planner:
         # A start with more margin than is asked for keeps it, and a go gains no SPs.
         mission = self._scene.mission
         start_m = worst_judged_m(to_beat, mission.requirements) if to_beat else math.inf
-        self.target_m = max(min(mission.hazard_threshold_m, start_m), 1e-3)
+        self.target_m = max(min(mission.requirements.hazard_threshold_m, start_m), 1e-3)
         self._most_to_clear = (
             len(start) if to_beat and not to_beat.reasons else self._search.max_count
         )

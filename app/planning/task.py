@@ -12,7 +12,7 @@ from app.errors import InvalidRequest, TerrainNotCovering
 from app.missions import resolve
 from app.missions.base import MAX_DISTANCE_M, Notice, Progress, bounded
 from app.missions.locate import Locator
-from app.missions.mission import Mission, settled
+from app.missions.mission import Mission
 from app.missions.results import ExplicitLayout, PredictionResult
 from app.missions.rounding import metres, percent
 from app.missions.scene import Scene
@@ -26,8 +26,8 @@ from app.planning.models import (
     OffsetCheck,
     PlanRequest,
     PlanResult,
-    Search,
     SearchReport,
+    SettledSearch,
     Start,
 )
 from app.planning.moves import name_spots
@@ -48,7 +48,7 @@ class PlanTask(Task):
     """The mission's SPs are the starting layout, or the locked ones if it is off the terrain."""
 
     kind: Literal["plan"] = "plan"
-    search: Search
+    search: SettledSearch
     has_start: bool
 
     def run_part(self, window: Window, index: int, progress: Progress) -> Bundle:
@@ -172,15 +172,16 @@ def _check_offset(scene: Scene, result: PredictionResult, clock: _Clock) -> Offs
 
 def prepare(request: PlanRequest, locator: Locator) -> tuple[PlanRequest, Task]:
     request, site = resolve.fill_in(request, locator)
-    search, near_m = request.search, settled(request.requirements.min_distance_m)
-    search.max_distance_m = search.max_distance_m or min(2 * near_m, MAX_DISTANCE_M)
+    asked, near_m = request.search, site.min_distance_m
+    asked.max_distance_m = asked.max_distance_m or min(2 * near_m, MAX_DISTANCE_M)
+    search = SettledSearch(**dict(asked))
     if search.max_distance_m < near_m:
         raise InvalidRequest(
             f"search.max_distance_m ({search.max_distance_m:g}) is under "
             f"requirements.min_distance_m ({near_m:g}). Raise the first or lower the second.",
             field="search.max_distance_m",
         )
-    points = resolve.points_of(request.layout, site.frame)
+    points = site.points
     try:
         terrain = resolve.choose_terrain(site, points, locator)
         sps = resolve.place(points, site.frame, terrain)

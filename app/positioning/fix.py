@@ -134,8 +134,8 @@ def _as_flown(mission: Mission, hovers: list[Hover | None], locator: Locator) ->
     for k, hover in enumerate(hovers):
         if hover is not None:
             point = LayoutPoint(**hover.model_dump(), name=sps[k].name)
-            resolve.settle_point(point, mission.frame, locator, f"hovered_at.{k}")
-            sps[k] = resolve.place([point], mission.frame, locator.terrains[0], "hovered_at")[0]
+            flown = resolve.settle_point(point, mission.frame, locator, f"hovered_at.{k}")
+            sps[k] = resolve.place([flown], mission.frame, locator.terrains[0], "hovered_at")[0]
     return mission.with_layout(sps)
 
 

@@ -48,7 +48,7 @@ class Adviser:
         gap_m[np.arange(len(gap_m)), moves.sp] = np.inf
         self._allowed = (
             np.isfinite(self._ends[:, UP])
-            & (distance_m >= mission.min_distance_m - COORDINATE_TOLERANCE_M)
+            & (distance_m >= mission.requirements.min_distance_m - COORDINATE_TOLERANCE_M)
             & (gap_m.min(axis=1) >= SEPARATION_M)
             & (distance_m <= MAX_DISTANCE_M)
             & ~shapely.intersects_xy(mission.keep_out_shape(), moves.east_m, moves.north_m)
@@ -135,7 +135,11 @@ class Adviser:
         helps = (after_m < 0.95 * before_m) & (fix >= least_fix)
         # Among the moves that clear the hazard, the one that gives most fixes is best.
         order = np.lexsort(
-            (after_m, -fix.round(2), np.maximum(after_m, self._mission.hazard_threshold_m))
+            (
+                after_m,
+                -fix.round(2),
+                np.maximum(after_m, self._mission.requirements.hazard_threshold_m),
+            )
         )
         unheard = scene.priors(users, self._ends[tried], new_clearance_m).blocked > 1 - _UNHEARD
         found: dict[int, tuple[str, TriedMove]] = {}

@@ -67,10 +67,9 @@ def _part_size(mission: Mission) -> int:
 def prepare(request: PredictionRequest, locator: Locator) -> tuple[PredictionRequest, Task]:
     """The request with every default filled in, and its task."""
     request, site = resolve.fill_in(request, locator)
-    points = resolve.points_of(request.layout, site.frame)
-    terrain = resolve.choose_terrain(site, points, locator)
+    terrain = resolve.choose_terrain(site, site.points, locator)
     mission = resolve.mission_on(terrain, request, site)
-    mission.service_points = resolve.place(points, site.frame, terrain)
+    mission.service_points = resolve.place(site.points, site.frame, terrain)
     return request, PredictionTask(mission=mission, box=box_for(mission, terrain.file.grid))
 
 
@@ -121,7 +120,7 @@ def _joined(blocks: Sequence[dict[str, NDArray[Any]]]) -> dict[str, NDArray[Any]
 
 def _is_hazardous(mission: Mission, points: Records) -> NDArray[np.bool_]:
     """Eq. 64."""
-    return verdict.hazard_m(points, mission.requirements) > mission.hazard_threshold_m
+    return verdict.hazard_m(points, mission.requirements) > mission.requirements.hazard_threshold_m
 
 
 def summarise(
@@ -182,7 +181,10 @@ def _areas(
         indices = hazardous[group]
         points = point_map.points[indices]
         weights = hazards.vote_weights(
-            points, ballots[group], mission.hazard_threshold_m, mission.requirements.max_error_m
+            points,
+            ballots[group],
+            mission.requirements.hazard_threshold_m,
+            mission.requirements.max_error_m,
         )
         advice, tried_moves = adviser.advise(area_id, indices, points, weights)
         middle_m = samples.east_m[indices].mean(), samples.north_m[indices].mean()

@@ -10,7 +10,7 @@ from app.arrays import Floats
 from app.errors import InvalidRequest
 from app.integrity.link_table import MAX_SERVICE_POINTS
 from app.integrity.links import propagation
-from app.missions.base import Input, Latitude, Longitude, PlaceText, Position, bounded
+from app.missions.base import Input, Latitude, Longitude, PlaceText, Position, bounded, one_place
 from app.missions.finished import Finished
 from app.missions.locate import Locator, Understood
 from app.missions.results import SamplePoint, ServicePoint
@@ -23,6 +23,7 @@ from app.terrain.window import Window, box_around
 
 _LISTED = 400
 _NEAR_M = 50.0
+_ONE_POINT = "give either point, or lat and lon, or place"
 
 
 class ProfileRequest(Input):
@@ -41,15 +42,13 @@ class ProfileRequest(Input):
 
     @model_validator(mode="after")
     def _names_one_point(self) -> Self:
-        ways = [way for way in (self.point, self.lat, self.place) if way is not None]
-        if len(ways) > 1 or (self.lat is None) != (self.lon is None):
-            raise ValueError("give either point, or lat and lon, or place")
+        if self.where() is not None and self.point is not None:
+            raise ValueError(_ONE_POINT)
         return self
 
     def where(self) -> Position | str | None:
-        if self.lat is None or self.lon is None:
-            return self.place
-        return Position(lat=self.lat, lon=self.lon)
+        given = self.lat, self.lon, self.place
+        return None if given == (None, None, None) else one_place(*given, _ONE_POINT)
 
 
 class Profile(BaseModel):

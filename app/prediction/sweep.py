@@ -101,7 +101,7 @@ def prepare(request: SweepRequest, locator: Locator) -> tuple[SweepRequest, Task
             field="sweep.values",
         )
     rings = [_varied(request.layout.ring, sweep, i) for i in range(len(sweep.values))]
-    points = [resolve.ring_points(ring, site.frame) for ring in rings]
+    points = [resolve.ring_points(ring, site) for ring in rings]
     terrain = resolve.choose_terrain(site, [point for row in points for point in row], locator)
     mission = resolve.mission_on(terrain, request, site)
     layouts = [resolve.place(row, site.frame, terrain) for row in points]

@@ -105,13 +105,13 @@ def layout_reasons(mission: Mission) -> Iterator[Notice]:
             f"{', '.join(low)}.",
         )
     distances = [(sp.name, math.hypot(sp.east_m, sp.north_m)) for sp in sps]
-    least_m = mission.min_distance_m - COORDINATE_TOLERANCE_M
+    least_m = needs.min_distance_m - COORDINATE_TOLERANCE_M
     if close := [
         f"{name} is {away_m:.0f} m away" for name, away_m in distances if away_m < least_m
     ]:
         yield Notice(
             code="service_point_too_close",
-            message=f"Each service point must be {mission.min_distance_m:.0f} m from the centre, "
+            message=f"Each service point must be {needs.min_distance_m:.0f} m from the centre, "
             f"but {', '.join(close)}.",
         )
     if mission.area.spacing_m > needs.max_spacing_m:

@@ -102,7 +102,7 @@ def _about_layout(mission: Mission) -> Iterator[Notice]:
             message=f"{twins[0]} are under {_SAME_SPOT_M} m apart. The method takes their links "
             "to fail independently, so this result is too hopeful. Spread them out.",
         )
-    if mission.min_distance_m < mission.radius_m + MARGIN_M:
+    if mission.requirements.min_distance_m < mission.radius_m + MARGIN_M:
         yield Notice(
             code="min_distance_short",
             message=f"min_distance_m is under the area's radius + {MARGIN_M} m. The method takes "

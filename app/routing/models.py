@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from app.missions.base import Input, Latitude, Longitude, Notice, PlaceText, Position
+from app.missions.base import Input, Latitude, Longitude, Notice, PlaceText, Position, one_place
 from app.missions.locate import Understood
 from app.missions.results import Verdict
 
@@ -53,15 +53,12 @@ class RouteRequest(Input):
 
     @model_validator(mode="after")
     def _has_home(self) -> Self:
-        given = self.home_lat is not None, self.home_lon is not None, self.home is not None
-        if given not in ((True, True, False), (False, False, True)):
-            raise ValueError("say where the drone takes off: give home_lat and home_lon, or home")
+        self.where()
         return self
 
     def where(self) -> Position | str:
-        if self.home_lat is None or self.home_lon is None:
-            return str(self.home)
-        return Position(lat=self.home_lat, lon=self.home_lon)
+        complaint = "say where the drone takes off: give home_lat and home_lon, or home"
+        return one_place(self.home_lat, self.home_lon, self.home, complaint)
 
 
 class Home(BaseModel):
