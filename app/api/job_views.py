@@ -11,6 +11,7 @@ from fastapi import Query
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
+from app.api.links import links_of
 from app.jobs.service import Service
 from app.missions.base import Notice
 from app.missions.locate import Understood
@@ -26,24 +27,6 @@ Wait = Annotated[
     Query(ge=0, le=300, allow_inf_nan=False, description="Seconds to wait for the job to end."),
 ]
 ENDED = ("succeeded", "failed", "cancelled")
-_MAP_FILES = (
-    *("points", "map.png", "map.tif", "points.csv", "votes.csv", "areas.geojson", "overlay.kmz"),
-    *(
-        "briefing.html",
-        "profile",
-        "profile.png",
-        "route",
-        "mission.plan",
-        "mission.waypoints",
-        "fix",
-    ),
-)
-_FILES = {
-    "prediction": _MAP_FILES,
-    "plan": _MAP_FILES,
-    "sweep": ("chart.png",),
-    "simulation": ("stanford.png",),
-}
 
 
 class JobSummary(BaseModel):
@@ -70,15 +53,14 @@ class Job(JobSummary):
 
 
 def summary_of(service: Service, row: sqlite3.Row) -> dict[str, Any]:
-    path, status = f"/v1/jobs/{row['id']}", row["status"]
-    names = ("events", "cancel", *(_FILES[row["kind"]] if status == "succeeded" else ()))
+    status = row["status"]
     view = {
         **{key: row[key] for key in ("id", "kind", "name", "status")},
         "progress": float(status == "succeeded"),
         "best_so_far": None,
         **{key: row[key] for key in ("verdict", "created_at", "started_at", "finished_at")},
         "error": row["error"] and json.loads(row["error"]),
-        "links": {"self": path, **{name.replace(".", "_"): f"{path}/{name}" for name in names}},
+        "links": links_of(row["id"], row["kind"], status == "succeeded"),
     }
     if status == "queued" and (running := service.live.get(row["id"])):
         view |= {"status": "running", **vars(running)}

@@ -10,7 +10,7 @@ from scipy import ndimage
 from app.arrays import Floats
 from app.missions.extent import box_for
 from app.missions.finished import Finished
-from app.missions.resolve import MAX_WINDOW_CELLS
+from app.missions.terrain_choice import MAX_WINDOW_CELLS
 from app.terrain.window import Box, box_around
 
 _MOST_PIXELS = 600

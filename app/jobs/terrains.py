@@ -12,7 +12,7 @@ from pyproj import CRS
 
 from app.errors import NotFound
 from app.jobs.folder import Folder, now
-from app.missions.mission import StoredTerrain, Terrain
+from app.missions.stored_terrain import StoredTerrain, Terrain
 from app.terrain.grid import Grid
 from app.terrain.ingest import Ingested, IngestLimits, IngestOptions, Upload, ingest
 from app.terrain.window import TerrainFile

@@ -9,9 +9,10 @@ from pyproj import CRS
 
 from app.compiled import cache_folder
 from app.missions.base import Position, ignore_progress
-from app.missions.mission import Mission, SettledRadioModel, SettledRequirements, Terrain
+from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
 from app.missions.requests import Area
 from app.missions.results import ServicePoint
+from app.missions.stored_terrain import Terrain
 from app.prediction.predict import predict
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.arrays import Floats, Ints
 from app.missions.mission import Mission
-from app.missions.resolve import MAX_WINDOW_CELLS
+from app.missions.terrain_choice import MAX_WINDOW_CELLS
 from app.terrain.frame import from_polar, to_polar
 from app.terrain.grid import Grid
 from app.terrain.window import Box, box_around

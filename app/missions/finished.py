@@ -5,9 +5,10 @@ from typing import Any
 
 from app.arrays import Floats, Ints, Records
 from app.missions.extent import box_for
-from app.missions.mission import Mission, StoredTerrain
+from app.missions.mission import Mission
 from app.missions.results import PredictionResult
 from app.missions.scene import Scene
+from app.missions.stored_terrain import StoredTerrain
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 
 from app.errors import InvalidRequest
 from app.missions.base import Position
-from app.missions.mission import StoredTerrain
 from app.missions.places import read_place
+from app.missions.stored_terrain import StoredTerrain
 
 
 class Understood(BaseModel):

@@ -1,6 +1,5 @@
 """A request with everything settled: what a worker needs, besides the terrain window."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import shapely
@@ -8,38 +7,16 @@ from pydantic import BaseModel, Field
 
 from app.integrity.eta import Budgets
 from app.integrity.links import LinkModel, loss_at_1_m_db, range_sigma_m
-from app.missions.base import Bounds, Notice, Position
+from app.missions.base import Position
 from app.missions.polygons import Geometry
 from app.missions.requests import Area, RadioModel, Requirements
 from app.missions.results import ServicePoint
 from app.missions.samples import Circle, Region, Samples, Shape, sample
+from app.missions.stored_terrain import Terrain
 from app.terrain.frame import Frame
-from app.terrain.window import TerrainFile
 
 # The method takes links to be independent, and two from nearly one spot are not.
 SEPARATION_M = 50
-
-
-class Terrain(BaseModel):
-    id: str = Field(description="A hash of all that decides the terrain.")
-    name: str
-    bounds: Bounds
-    cell_size_m: float = Field(description="The longer side of a cell, on the ground.")
-    crs: str = Field(description="The name of the file's coordinate system.")
-    width: int = Field(description="In cells.")
-    height: int = Field(description="In cells.")
-    min_elevation_m: float
-    max_elevation_m: float
-    void_share: float
-    sigma_m: float | None = Field(description="The height error given with the upload.")
-    warnings: list[Notice]
-    created_at: str
-
-
-@dataclass(frozen=True)
-class StoredTerrain:
-    info: Terrain
-    file: TerrainFile
 
 
 class SettledRequirements(Requirements):

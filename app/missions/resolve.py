@@ -4,27 +4,19 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-import shapely
 
-from app.arrays import Floats
-from app.errors import InvalidRequest, Refusal, TerrainNotCovering, TooMuchWork
+from app.errors import InvalidRequest, TerrainNotCovering, TooMuchWork
+from app.missions.area import settle_area
 from app.missions.base import MAX_DISTANCE_M, Position
-from app.missions.locate import Locator, covers
-from app.missions.mission import (
-    Mission,
-    SettledRadioModel,
-    SettledRequirements,
-    StoredTerrain,
-    sampled,
-)
-from app.missions.requests import AltitudeReference, Area, LayoutPoint, PredictionRequest, Ring
+from app.missions.locate import Locator
+from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
+from app.missions.requests import AltitudeReference, LayoutPoint, PredictionRequest, Ring
 from app.missions.results import ServicePoint
-from app.missions.samples import Samples, centroid_of
+from app.missions.samples import Samples
+from app.missions.stored_terrain import StoredTerrain
 from app.terrain.frame import Frame, from_polar
 from app.terrain.grid import bounds_of
-from app.terrain.window import Box, box_around
 
-MAX_WINDOW_CELLS = 100_000_000
 MARGIN_M = 200  # between the area's rim and the SPs, by default
 LEAST_MARGIN_M = 100  # nearer than this, the linearisation fails
 COORDINATE_TOLERANCE_M = 1  # allowed for rounded coordinates
@@ -56,7 +48,7 @@ class Site(NamedTuple):
 def fill_in(request: Request, locator: Locator) -> tuple[Request, Site]:
     """A copy with places read, and with every default that does not depend on the terrain."""
     request = request.model_copy(deep=True)
-    frame, radius_m, samples = _sampled_area(request.area, locator)
+    frame, radius_m, samples = settle_area(request.area, locator)
     near_m = _min_distance_m(request.requirements.min_distance_m, radius_m)
     request.requirements.min_distance_m = near_m
     site = Site(frame, radius_m, samples, near_m, [])
@@ -82,28 +74,6 @@ def settle_point(point: LayoutPoint, frame: Frame, locator: Locator, field: str)
             field=field,
         )
     return SettledPoint(**point.model_dump(exclude={"place"}))
-
-
-def _sampled_area(area: Area, locator: Locator) -> tuple[Frame, float, Samples]:
-    """The frame at its centre, its radius, and its sample points."""
-    if area.center is not None:
-        area.center = locator.position(area.center, "area.center")
-        frame = Frame(area.center.lat, area.center.lon)
-        return frame, area.circle_radius_m, sampled(area.model_dump_json(), frame)[1]
-    assert area.polygon
-    frame = centroid_of(area.polygon)
-    shape, samples = sampled(area.model_dump_json(), frame)
-    for part in shapely.get_parts(shape.outline):
-        shapely.prepare(part)
-        west, south, east, north = part.bounds
-        band = slice(*np.searchsorted(samples.north_m, [south - 1e-6, north + 1e-6]))
-        if not shapely.intersects_xy(part, samples.east_m[band], samples.north_m[band]).any():
-            raise InvalidRequest(
-                f"A part of the polygon, {east - west:.0f} by {north - south:.0f} m, holds no "
-                "sample point, so it would go unassessed. Lower area.spacing_m or widen it.",
-                field="area.spacing_m",
-            )
-    return frame, round(float(np.hypot(samples.east_m, samples.north_m).max()), 6), samples
 
 
 def _min_distance_m(given_m: float | None, radius_m: float) -> float:
@@ -133,55 +103,6 @@ def ring_points(ring: Ring, site: Site) -> list[SettledPoint]:
         SettledPoint(lat=lat, lon=lon, name=f"SP{k}", **height)
         for k, (lat, lon) in enumerate(zip(lats.tolist(), lons.tolist(), strict=True), 1)
     ]
-
-
-def choose_terrain(site: Site, points: Sequence[SettledPoint], locator: Locator) -> StoredTerrain:
-    """The finest terrain that holds the area and the SPs, with no void among them if possible."""
-    lat, lon = site.frame.to_lat_lon(*site.samples.rim())
-    lat = np.append(lat, [point.lat for point in points])
-    lon = np.append(lon, [point.lon for point in points])
-    holding = [terrain for terrain in locator.terrains if covers(terrain, lat, lon)]
-    if not holding:
-        raise _not_covering(lat, lon, site.frame, locator)
-    holding.sort(key=lambda terrain: terrain.info.cell_size_m)  # stable: of equals, the newest
-    usable = [t for t in holding if box_around(t.file.grid, lat, lon).cells <= MAX_WINDOW_CELLS]
-    if not usable:
-        check_window(box_around(holding[-1].file.grid, lat, lon))
-    if len(usable) > 1:
-        for terrain in usable:
-            window = terrain.file.window(box_around(terrain.file.grid, lat, lon))
-            if not window.has_void_among(lat, lon):
-                return terrain
-    return usable[0]
-
-
-def check_window(box: Box) -> None:
-    if box.cells > MAX_WINDOW_CELLS:
-        raise TooMuchWork(
-            f"The mission spans {box.cells:,} terrain cells, and the limit is "
-            f"{MAX_WINDOW_CELLS:,}. Bring the service points closer, or use a coarser terrain.",
-            field="terrain_id",
-        )
-
-
-def _not_covering(lat: Floats, lon: Floats, center: Frame, locator: Locator) -> Refusal:
-    def spell(bounds: dict[str, float]) -> str:
-        return "latitude {south:.5f} to {north:.5f}, longitude {west:.5f} to {east:.5f}".format(
-            **bounds
-        )
-
-    needed = bounds_of(lat, lon)
-    detail, facts = "No stored terrain covers the area and the service points.", {}
-    if len(locator.terrains) == 1:
-        facts["terrain_bounds"] = locator.terrains[0].info.bounds.model_dump()
-        detail = (
-            "The terrain does not cover the area and the service points: "
-            f"it spans {spell(facts['terrain_bounds'])}."
-        )
-    remedy = locator.swap_hint(center.lat, center.lon) or (
-        f" Upload one that reaches a cell beyond {spell(needed)}, or move the mission."
-    )
-    return TerrainNotCovering(detail + remedy, field="terrain_id", needed_bounds=needed, **facts)
 
 
 def place(

@@ -17,6 +17,7 @@ from app.missions.results import ExplicitLayout, PredictionResult
 from app.missions.rounding import metres, percent
 from app.missions.scene import Scene
 from app.missions.task import Bundle, Task
+from app.missions.terrain_choice import check_window, choose_terrain
 from app.planning.airspace import Airspace
 from app.planning.candidates import candidate_sets
 from app.planning.grid_check import check_grid
@@ -183,16 +184,16 @@ def prepare(request: PlanRequest, locator: Locator) -> tuple[PlanRequest, Task]:
         )
     points = site.points
     try:
-        terrain = resolve.choose_terrain(site, points, locator)
+        terrain = choose_terrain(site, points, locator)
         sps = resolve.place(points, site.frame, terrain)
     except TerrainNotCovering:  # the planner can do without the SPs that it may move
         locked = [point for point in points if point.locked]
-        terrain = resolve.choose_terrain(site, locked, locator)
+        terrain = choose_terrain(site, locked, locator)
         sps = resolve.place(locked, site.frame, terrain)
     mission = resolve.mission_on(terrain, request, site)
     mission.service_points, mission.keep_out = sps, search.keep_out
     box = _box(mission, search.max_distance_m, terrain.file.grid)
-    resolve.check_window(box)
+    check_window(box)
     candidate_sets(
         Scene(mission, terrain.file.window(box)), search, sps
     )  # refuses impossible limits

@@ -14,11 +14,13 @@ from app.missions import resolve
 from app.missions.base import Input, Notice, bounded
 from app.missions.extent import box_for
 from app.missions.locate import Locator, Understood
-from app.missions.mission import Mission, StoredTerrain
+from app.missions.mission import Mission
 from app.missions.requests import Altitude, AltitudeReference, LayoutPoint, Somewhere
 from app.missions.results import Bound
 from app.missions.rounding import metres
 from app.missions.scene import Scene
+from app.missions.stored_terrain import StoredTerrain
+from app.missions.terrain_choice import check_window
 from app.positioning.fix_rule import ALARMS, Outcome, judge_fixes, receiver_of
 
 _MAX_RANGE_M = 100_000
@@ -105,7 +107,7 @@ def compute_fix(mission: Mission, terrain: StoredTerrain, request: FixRequest) -
     locator = Locator([terrain])
     mission = _as_flown(mission, request.hovered_at or [], locator)
     ranges_m, height_m = _ranges_m(mission, request), request.user_altitude_amsl_m
-    resolve.check_window(box := box_for(mission, terrain.file.grid))
+    check_window(box := box_for(mission, terrain.file.grid))
     scene = Scene(mission, terrain.file.window(box))
     (fix,), (code,) = judge_fixes(scene, ranges_m[None], np.array([height_m]))
     outcome = Outcome(code)

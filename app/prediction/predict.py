@@ -29,6 +29,7 @@ from app.missions.results import (
 )
 from app.missions.scene import Scene
 from app.missions.task import MAX_PARTS, Bundle, Lane, Task
+from app.missions.terrain_choice import choose_terrain
 from app.prediction import verdict
 from app.prediction.advice import Adviser
 from app.prediction.warnings import EvidenceCollector, WarningEvidence, warnings_for
@@ -67,7 +68,7 @@ def _part_size(mission: Mission) -> int:
 def prepare(request: PredictionRequest, locator: Locator) -> tuple[PredictionRequest, Task]:
     """The request with every default filled in, and its task."""
     request, site = resolve.fill_in(request, locator)
-    terrain = resolve.choose_terrain(site, site.points, locator)
+    terrain = choose_terrain(site, site.points, locator)
     mission = resolve.mission_on(terrain, request, site)
     mission.service_points = resolve.place(site.points, site.frame, terrain)
     return request, PredictionTask(mission=mission, box=box_for(mission, terrain.file.grid))

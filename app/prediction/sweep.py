@@ -14,6 +14,7 @@ from app.missions.locate import Locator
 from app.missions.requests import Layout, PredictionRequest, Ring
 from app.missions.results import Headline, ServicePoint, TerrainSummary
 from app.missions.task import Bundle, Task
+from app.missions.terrain_choice import choose_terrain
 from app.prediction import verdict
 from app.prediction.predict import map_points
 from app.prediction.warnings import WarningEvidence, warnings_for
@@ -102,7 +103,7 @@ def prepare(request: SweepRequest, locator: Locator) -> tuple[SweepRequest, Task
         )
     rings = [_varied(request.layout.ring, sweep, i) for i in range(len(sweep.values))]
     points = [resolve.ring_points(ring, site) for ring in rings]
-    terrain = resolve.choose_terrain(site, [point for row in points for point in row], locator)
+    terrain = choose_terrain(site, [point for row in points for point in row], locator)
     mission = resolve.mission_on(terrain, request, site)
     layouts = [resolve.place(row, site.frame, terrain) for row in points]
     box = box_for(mission.with_layout([sp for row in layouts for sp in row]), terrain.file.grid)

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.arrays import Floats
 from app.errors import TooMuchWork
-from app.missions.mission import StoredTerrain
+from app.missions.stored_terrain import StoredTerrain
 from app.terrain.frame import Frame
 from app.terrain.window import Window, box_around
 

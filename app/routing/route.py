@@ -8,7 +8,7 @@ import shapely
 from app.errors import TooMuchWork
 from app.missions.finished import Finished
 from app.missions.locate import Locator
-from app.missions.mission import StoredTerrain
+from app.missions.stored_terrain import StoredTerrain
 from app.routing import report, warnings
 from app.routing.altitudes import Band, fit_altitudes
 from app.routing.datums import require_one_datum

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.missions.base import Notice
 from app.missions.finished import Finished
-from app.missions.mission import StoredTerrain
+from app.missions.stored_terrain import StoredTerrain
 from app.routing.ground import Ground
 from app.routing.models import Route
 from app.routing.stops import MISSION_PRECISION_M, Stop

@@ -14,8 +14,8 @@ from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 from app.errors import InvalidRequest, TooMuchWork
-from app.missions.mission import StoredTerrain
 from app.missions.requests import Requirements
+from app.missions.stored_terrain import StoredTerrain
 from app.routing import ground as ground_module
 from app.routing import route as route_module
 from app.routing.models import RouteRequest

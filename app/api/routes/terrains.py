@@ -18,8 +18,8 @@ from app.jobs.service import Service
 from app.missions.base import Name
 from app.missions.demo import DEMO_CENTER
 from app.missions.locate import Locator, Understood, covers
-from app.missions.mission import Terrain
 from app.missions.requests import Somewhere
+from app.missions.stored_terrain import Terrain
 from app.terrain.ingest import IngestOptions, Upload
 
 router = APIRouter(prefix="/v1/terrains", tags=["Terrains"])

@@ -1,0 +1,30 @@
+"""The paths that a job's `links` lists."""
+
+_MAP_FILES = (
+    "points",
+    "map.png",
+    "map.tif",
+    "points.csv",
+    "votes.csv",
+    "areas.geojson",
+    "overlay.kmz",
+    "briefing.html",
+    "profile",
+    "profile.png",
+    "route",
+    "mission.plan",
+    "mission.waypoints",
+    "fix",
+)
+_FILES = {
+    "prediction": _MAP_FILES,
+    "plan": _MAP_FILES,
+    "sweep": ("chart.png",),
+    "simulation": ("stanford.png",),
+}
+
+
+def links_of(job_id: str, kind: str, succeeded: bool) -> dict[str, str]:
+    path = f"/v1/jobs/{job_id}"
+    names = ("events", "cancel", *(_FILES[kind] if succeeded else ()))
+    return {"self": path, **{name.replace(".", "_"): f"{path}/{name}" for name in names}}
