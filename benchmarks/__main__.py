@@ -5,12 +5,18 @@ import platform
 import re
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 from app.jobs.warmup import warm_up
-from benchmarks import maps, planner, service, validation
 
-SUITES = {"maps": maps, "service": service, "planner": planner, "validation": validation}
+# A suite is a module here with a `run(scratch)` that yields rows.
+SUITES = sorted(
+    path.stem
+    for path in Path(__file__).parent.glob("[a-z]*.py")
+    if "\ndef run(scratch" in path.read_text()
+)
+ON_REQUEST = {"validation"}
 
 
 def hardware() -> str:
@@ -26,9 +32,9 @@ def main(names: list[str]) -> None:
         sys.exit(f"No benchmark is named {', '.join(unknown)}: choose from {', '.join(SUITES)}.")
     warm_up()
     print(f"{hardware()}\n\n| Work | Measured | Target | |\n|---|---|---|---|")
-    for name in names or ("maps", "service", "planner"):
+    for name in names or [name for name in SUITES if name not in ON_REQUEST]:
         with tempfile.TemporaryDirectory() as scratch:
-            for row in SUITES[name].run(Path(scratch)):
+            for row in import_module(f"benchmarks.{name}").run(Path(scratch)):
                 print(row, flush=True)
 
 

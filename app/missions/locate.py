@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, Field
 
 from app.errors import InvalidRequest
-from app.missions.base import Position
+from app.missions.base import Notice, Position
 from app.missions.places import read_place
 from app.missions.stored_terrain import StoredTerrain
 
@@ -32,6 +32,7 @@ class Locator:
     def __init__(self, terrains: Sequence[StoredTerrain]) -> None:
         self.terrains = terrains
         self.understood: list[Understood] = []
+        self.warnings: list[Notice] = []
 
     def position(self, place: Position | str, field: str) -> Position:
         if isinstance(place, Position):

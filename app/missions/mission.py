@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.integrity.eta import Budgets
 from app.integrity.links import LinkModel, loss_at_1_m_db, range_sigma_m
-from app.missions.base import Position
+from app.missions.base import Notice, Position
 from app.missions.polygons import Geometry
 from app.missions.requests import Area, RadioModel, Requirements
 from app.missions.results import ServicePoint
@@ -40,6 +40,7 @@ class Mission(BaseModel):
     model: SettledRadioModel
     sigma_was_given: bool
     keep_out: list[Geometry] = []
+    warnings: list[Notice] = []  # about the request itself; its result repeats them
 
     @property
     def frame(self) -> Frame:

@@ -2,7 +2,15 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from app.integrity.events import TESTED
 from app.integrity.link_table import MAX_SERVICE_POINTS
@@ -37,6 +45,14 @@ AltitudeReference = Annotated[
         "or `amsl`: the terrain file's datum."
     ),
 ]
+_Zones = Annotated[list[Geometry], Field(max_length=100)]
+Zones = Annotated[
+    _Zones,
+    BeforeValidator(
+        lambda zones: [zones] if isinstance(zones, dict) else zones,
+        json_schema_input_type=_Zones | Geometry,
+    ),
+]
 
 
 class Area(Input):
@@ -53,9 +69,18 @@ class Area(Input):
     )
     spacing_m: float = Field(10, ge=0.1, le=1000, description="Distance between sample points.")
 
+    _radius_was_given: bool = PrivateAttr(False)
+
+    @property
+    def radius_was_given(self) -> bool:
+        return self._radius_was_given
+
     @property
     def circle_radius_m(self) -> float:
         return self.radius_m or DEFAULT_RADIUS_M
+
+    def model_post_init(self, _: Any) -> None:
+        self._radius_was_given = self.radius_m is not None
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
@@ -242,3 +267,6 @@ class PredictionRequest(Input):
     layout: Layout = Field(default_factory=Layout)
     requirements: Requirements = Field(default_factory=Requirements)
     model: RadioModel = Field(default_factory=RadioModel)
+    keep_out: Zones = Field(
+        [], description="GeoJSON polygons that no SP may be in, and that routes go round."
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.errors import InvalidRequest, TerrainNotCovering, TooMuchWork
 from app.missions.area import settle_area
-from app.missions.base import MAX_DISTANCE_M, Position
+from app.missions.base import MAX_DISTANCE_M, Notice, Position
 from app.missions.locate import Locator
 from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
 from app.missions.requests import AltitudeReference, LayoutPoint, PredictionRequest, Ring
@@ -43,6 +43,7 @@ class Site(NamedTuple):
     samples: Samples
     min_distance_m: float
     points: list[SettledPoint]
+    warnings: list[Notice]  # the locator's own list, so it holds later ones too
 
 
 def fill_in(request: Request, locator: Locator) -> tuple[Request, Site]:
@@ -51,7 +52,7 @@ def fill_in(request: Request, locator: Locator) -> tuple[Request, Site]:
     frame, radius_m, samples = settle_area(request.area, locator)
     near_m = _min_distance_m(request.requirements.min_distance_m, radius_m)
     request.requirements.min_distance_m = near_m
-    site = Site(frame, radius_m, samples, near_m, [])
+    site = Site(frame, radius_m, samples, near_m, [], locator.warnings)
     if ring := request.layout.ring:
         ring.radius_m = ring.radius_m or near_m
         site.points.extend(ring_points(ring, site))
@@ -153,4 +154,6 @@ def mission_on(terrain: StoredTerrain, request: PredictionRequest, site: Site) -
         requirements=SettledRequirements(**dict(request.requirements)),
         model=SettledRadioModel(**dict(request.model)),
         sigma_was_given=sigma_m is not None,
+        keep_out=request.keep_out,
+        warnings=site.warnings,
     )

@@ -37,6 +37,10 @@ class Airspace:
         shapely.prepare(zones)
         return zones
 
+    @property
+    def keep_out_field(self) -> str:
+        return "search.keep_out" if self.search.keep_out else "keep_out"
+
     def scatter(self, random: np.random.Generator) -> Floats:
         """Spots all over it. Most are at the ceiling, where sight lines are best."""
         needs = self.scene.mission.requirements
@@ -103,7 +107,7 @@ class Airspace:
         if height_m > needs.max_height_m:
             yield f"it is {height_m:.1f} m above the ground, over requirements.max_height_m"
         if shapely.intersects_xy(self._keep_out, sp.east_m, sp.north_m):
-            yield "it is inside search.keep_out"
+            yield f"it is inside {self.keep_out_field}"
 
     def admits(self, sps: list[ServicePoint]) -> bool:
         search = self.search

@@ -41,8 +41,8 @@ def candidate_sets(
         raise InvalidRequest(
             f"There is no room for {search.min_count} service points {search.min_separation_m:g} m "
             "apart on known terrain between min_distance_m and max_distance_m"
-            f"{', outside keep_out' if search.keep_out else ''}. Relax one of these.",
-            field="search.keep_out" if search.keep_out else "search.max_distance_m",
+            f"{', outside keep_out' if scene.mission.keep_out else ''}. Relax one of these.",
+            field=free.keep_out_field if scene.mission.keep_out else "search.max_distance_m",
         )
     if not search.level_flight:
         return [anywhere]

@@ -1,17 +1,15 @@
 """A plan's request and result."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, Field, field_validator, model_validator
+from pydantic import BaseModel, Field, model_validator
 
 from app.missions.base import MAX_DISTANCE_M, Input
 from app.missions.mission import SEPARATION_M
-from app.missions.polygons import Geometry
-from app.missions.requests import Count, PredictionRequest
+from app.missions.requests import Count, PredictionRequest, Zones
 from app.missions.results import Bound, ExplicitLayout, Headline, PredictionResult, ServicePoint
 
 _MIN_COUNT, _MAX_COUNT = 8, 16
-Zones = Annotated[list[Geometry], Field(max_length=100)]
 
 
 class Search(Input):
@@ -36,12 +34,7 @@ class Search(Input):
     time_limit_s: float = Field(10, ge=0.1, le=600, description="For the search.")
     seed: int = Field(0, ge=0, le=2**53, description="The same seed gives the same layout.")
     level_flight: bool = Field(False, description="Keep every SP at one altitude.")
-    keep_out: Zones = Field([], description="GeoJSON polygons that no SP may be in.")
-
-    @field_validator("keep_out", mode="before", json_schema_input_type=Zones | Geometry)
-    @classmethod
-    def _one_or_many(cls, zones: Any) -> Any:
-        return [zones] if isinstance(zones, dict) else zones
+    keep_out: Zones = Field([], description="Added to the request's own `keep_out`.")
 
     @model_validator(mode="after")
     def _counts_agree(self) -> Self:

@@ -191,7 +191,8 @@ def prepare(request: PlanRequest, locator: Locator) -> tuple[PlanRequest, Task]:
         terrain = choose_terrain(site, locked, locator)
         sps = resolve.place(locked, site.frame, terrain)
     mission = resolve.mission_on(terrain, request, site)
-    mission.service_points, mission.keep_out = sps, search.keep_out
+    mission.service_points = sps
+    mission.keep_out += [zone for zone in search.keep_out if zone not in mission.keep_out]
     box = _box(mission, search.max_distance_m, terrain.file.grid)
     check_window(box)
     candidate_sets(

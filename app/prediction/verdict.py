@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
 from app.arrays import Floats, Records
 from app.integrity.points import Status, eta_m
@@ -113,6 +114,13 @@ def layout_reasons(mission: Mission) -> Iterator[Notice]:
             code="service_point_too_close",
             message=f"Each service point must be {needs.min_distance_m:.0f} m from the centre, "
             f"but {', '.join(close)}.",
+        )
+    zones = mission.keep_out_shape()
+    if inside := [sp.name for sp in sps if shapely.intersects_xy(zones, sp.east_m, sp.north_m)]:
+        yield Notice(
+            code="service_point_in_keep_out",
+            message=f"No service point may be in a keep-out zone, but {', '.join(inside)} "
+            f"{'is' if len(inside) == 1 else 'are'}.",
         )
     if mission.area.spacing_m > needs.max_spacing_m:
         yield Notice(

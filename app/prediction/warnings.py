@@ -78,6 +78,7 @@ def warnings_for(
 ) -> list[Notice]:
     return [
         *mission.terrain.warnings,
+        *mission.warnings,
         *_about_layout(mission),
         *_about_fixes(mission, points),
         *_about_signal(mission, max(part.longest_clear_link_m for part in evidence)),
