@@ -33,11 +33,13 @@ def _resolve(marker: Marker, options: ImportOptions, contents: Contents) -> tupl
     height, asked = marker.height, options.altitude_reference
     if height is None or (height.basis == "elevation" and asked != "amsl"):
         return _default(marker, asked, contents)
+    if height.question:
+        raise height.question
     if height.unit_assumed:
         height = _settle_unit(height, options, contents)
     if height.basis == "elevation":
         return height.metres, "amsl"
-    if height.basis == "unstated":
+    if height.basis == "unstated" or height.basis == "unknown":
         return height.metres, asked or _assume_ground(marker, height, contents)
     if height.basis == "home":
         return _home_altitude_m(marker, options, contents) + height.metres, "amsl"
@@ -110,8 +112,8 @@ def _home_altitude_m(marker: Marker, options: ImportOptions, contents: Contents)
     if contents.home_altitude_m is None:
         raise fault(
             marker.label.line,
-            "the altitude is above home, and the file does not settle home's height above sea "
-            "level. Give home_altitude_m.",
+            "the altitude is above the take-off point, and the file does not settle home's height "
+            "above sea level. Give home_altitude_m.",
             "home_altitude_m",
         )
     contents.warn(

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from app.errors import TooLarge
+from app.errors import TooLarge, UnreadableFile
 from app.imports.models import ImportNotice, Reference, Skipped
 
 MAX_FEATURES = 20_000
 
 Ring = list[tuple[float, float]]  # (lon, lat)
 # "home" is above the take-off point, and "elevation" is the height of the ground itself.
-Basis = Reference | Literal["home", "elevation", "unstated"]
+Basis = Reference | Literal["home", "elevation", "unstated", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class Height:
     metres: float
     basis: Basis
     unit_assumed: bool = False
+    # For an unknown basis: what to ask, should the point become an SP.
+    question: UnreadableFile | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

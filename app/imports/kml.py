@@ -53,7 +53,7 @@ def _read_placemark(placemark: Element, folder: str, contents: Contents) -> None
         if geometry.tag == "point":
             contents.add(_marker(geometry, label, data))
         elif geometry.tag == "polygon":
-            contents.add(Shape(label, _rings(geometry)))
+            contents.add(Shape(label, read_rings(geometry)))
         elif geometry.tag == "linearring":
             contents.add(Shape(label, [_ring(geometry)]))
         elif geometry.tag == "linestring":
@@ -102,22 +102,27 @@ def _ring(geometry: Element) -> Ring:
     return [to_lon_lat(numbers, line) for numbers in tuples]
 
 
-def _rings(polygon: Element) -> list[Ring]:
+def read_rings(polygon: Element) -> list[Ring]:
     outer = polygon.find("outerboundaryis", "linearring")
     if len(outer) != 1:
         raise fault(polygon.line, "a polygon needs one outer boundary.")
     return [_ring(ring) for ring in outer + polygon.find("innerboundaryis", "linearring")]
 
 
-def _marker(point: Element, label: Label, data: dict[str, Any]) -> Marker:
+def read_point(point: Element) -> tuple[float, float, float]:
+    """Latitude, longitude and the third number, which is 0 if there is none."""
     tuples, line = _tuples(point)
     if len(tuples) != 1:
         raise fault(line, "a point needs one position, as longitude,latitude,altitude.")
     lon, lat = to_lon_lat(tuples[0], line)
+    return lat, lon, to_number(tuples[0][2], "altitude", line) if len(tuples[0]) == 3 else 0.0
+
+
+def _marker(point: Element, label: Label, data: dict[str, Any]) -> Marker:
+    lat, lon, metres = read_point(point)
     mode = point.text_of("altitudemode")
     if mode.lower() not in _MODES:
         raise fault(point.line, f"{quote(mode)} is not a KML altitude mode.")
-    metres = to_number(tuples[0][2], "altitude", line) if len(tuples[0]) == 3 else 0
     height = Height(metres, _MODES[mode.lower()]) if metres else None
     # A raised point is what the user sees and edits, so it outranks its ExtendedData.
     if height is None or height.basis == "elevation":

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from app.imports.contents import Basis, Contents, Height, Label, Marker
+from app.imports.flight import warn_of_no_hovers
 from app.imports.values import fault, to_lat_lon, to_number
 
 WAYPOINT, LOITER_TIME, SPLINE_WAYPOINT, DELAY, SET_HOME = 16, 19, 82, 93, 179
@@ -57,9 +58,7 @@ def read_items(items: list[Item], contents: Contents) -> None:
         else:
             contents.add(_marker(item))
     if not hovers and any(item.command in _STOPS for item in items):
-        contents.warn(
-            "no_timed_hovers", "The mission has no timed hover, so each waypoint counts as an SP."
-        )
+        warn_of_no_hovers(contents)
 
 
 def _holds(item: Item) -> bool:

@@ -1,5 +1,6 @@
 """Named values that GeoJSON properties, KML ExtendedData and CSV headers use alike."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,8 +16,9 @@ UNITS: dict[str, Unit] = {
     **dict.fromkeys(("ft", "feet", "foot", "'"), "ft"),
 }
 REFERENCE_KEYS = {"reference", "ref"} | {
-    f"{height}_{kind}"
+    f"{height}{gap}{kind}"
     for height in ("altitude", "alt", "height")
+    for gap in ("_", "")
     for kind in ("reference", "ref", "mode", "type", "frame")
 }
 UNIT_KEYS = [
@@ -33,7 +35,12 @@ _BASES: dict[str, Basis] = {
 }
 _HEIGHT_WORDS = {"altitude", "alt", "height", "hgt", "z", "agl", "amsl", "msl", "asl", "masl"}
 _HEIGHT_WORDS |= {"hohe", "hoehe", "flughohe", "hauteur", "altitud", "altura", "quota"}
+_HEIGHT_WORDS |= {"ato", "altitudine", "altezza", "hoogte", "hojd", "vyska", "wysokosc"}
+# Heights that cannot be used as they are, and names whose words run together.
+_OTHER_HEIGHT = re.compile(r"hae|ellh|ahl|relalt|ellipsoid(al)?|.*(altitude|height)(?!.*mode).*")
+_FLYING = re.compile(r"hae|ellh|ahl|(rel)?alt|ellipsoid.*|.*altitude.*|(execute|flight|hover).*")
 _ELEVATION_WORDS = {"elevation", "elev", "ele"}
+_QUALITY_WORDS = {"accuracy", "uncertainty", "error", "precision"}
 _ABOVE_WORDS = {"above", "over", "relative"}
 _FILLER_WORDS = {"in", "to", "the", "mean", "level", "hover", "flight", "drone", "uav", "sp"}
 # The most explicit wins where a file gives several heights for one point.
@@ -57,21 +64,39 @@ class HeightName:
 
 def read_height_name(name: str) -> HeightName | None:
     words = set(to_words(name))
-    if not words & (_HEIGHT_WORDS | _ELEVATION_WORDS) or to_key(name) in REFERENCE_KEYS:
+    if words & {"unit", "units"} or words & _QUALITY_WORDS or to_key(name) in REFERENCE_KEYS:
         return None
-    if words & {"unit", "units"}:
-        return None
+    if not words & (_HEIGHT_WORDS | _ELEVATION_WORDS):
+        return HeightName(None, None) if any(map(_OTHER_HEIGHT.fullmatch, words)) else None
     units = {UNITS[word] for word in words & UNITS.keys()}
     bases = {_BASES[word] for word in words & _BASES.keys()}
     unit = next(iter(units), None)
     if words & {"ground", "terrain"} and not words & (_ABOVE_WORDS | {"agl"}):
         return HeightName("elevation", unit)
+    if any(word == "hae" or word.startswith("ellipsoid") for word in words):
+        return HeightName(None, unit)
     if words & _ELEVATION_WORDS and bases <= {"amsl"} and not words & {"hover", "flight"}:
         return HeightName("elevation", unit)
     unknown = words - _HEIGHT_WORDS - _ELEVATION_WORDS - _FILLER_WORDS - {*UNITS, *_BASES}
     if len(units) > 1 or len(bases) > 1 or unknown - (_ABOVE_WORDS if bases else set()):
         return HeightName(None, unit)
     return HeightName(next(iter(bases), "unstated"), unit)
+
+
+def unknown_height(metres: float, line: int | None, problem: str, remedy: str) -> Height:
+    """A height that no default may replace. It is asked about only if its point becomes an SP."""
+    question = fault(line, f"{problem} {remedy}, or give altitude_m for all SPs.", "altitude_m")
+    return Height(metres, "unknown", question=question)
+
+
+def badly_named_height(what: str, line: int | None) -> Height:
+    return unknown_height(
+        0,
+        line,
+        f"{what} is not a known kind of height. (A height above the ellipsoid, HAE, is up to "
+        "100 m from sea level, and must be converted.)",
+        "Call it altitude_agl_m, altitude_amsl_ft or the like",
+    )
 
 
 def settle_basis(named: Basis, reference: Any, line: int | None) -> Basis:
@@ -108,21 +133,33 @@ def by_key(properties: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_height(properties: Mapping[str, Any], line: int | None) -> Height | None:
     """The height among a feature's properties, which `by_key` has tidied."""
-    reference = properties.get("altitude_reference")
-    names = {key: name for key in properties if (name := read_height_name(key)) and name.basis}
+    stated = (properties.get(key) for key in ("altitude_reference", "alt_ref", "height_reference"))
+    reference = next(filter(None, stated), None)
+    names = {
+        key: name
+        for key, value in properties.items()
+        if (name := read_height_name(key)) and (name.basis or _is_flying_height(key, value))
+    }
     if not names:
         return None
     key = min(names, key=lambda key: names[key].rank(reference is not None))
     name = names[key]
+    if name.basis is None:
+        return badly_named_height(f"the property {quote(key)}", line)
     try:
         value = to_number(properties[key], key, line)
     except UnreadableFile:
         if name.basis == "elevation":  # Often free text, and not a hover height anyway.
             return None
         raise
-    basis = settle_basis(name.basis or "unstated", reference, line)
+    basis = settle_basis(name.basis, reference, line)
     unit_text = next((to_name(properties[key]) for key in UNIT_KEYS if key in properties), "")
     return settle_height(value, basis, {name.unit}, unit_text, line)
+
+
+def _is_flying_height(key: str, value: Any) -> bool:
+    """A map's properties also hold a `tree_height` or an `alt_name`."""
+    return any(map(_FLYING.fullmatch, key.split("_"))) and bool(re.match(r"-?\d", to_name(value)))
 
 
 def read_radius_m(properties: Mapping[str, Any], line: int | None) -> float | None:

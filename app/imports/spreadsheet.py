@@ -9,8 +9,10 @@ from itertools import islice
 
 from app.errors import TooLarge
 from app.imports.contents import MAX_FEATURES, Contents, Height, Label, Marker
+from app.imports.flight import Waypoint, home_under, read_flight
+from app.imports.litchi import litchi_basis, litchi_hovers
 from app.imports.models import ImportOptions
-from app.imports.properties import METRES_PER, settle_basis, settle_height
+from app.imports.properties import METRES_PER, badly_named_height, settle_basis, settle_height
 from app.imports.spreadsheet_cells import read_length, read_position
 from app.imports.spreadsheet_header import Header, count_known, read_header
 from app.imports.values import fault, quote, to_key, to_name
@@ -56,9 +58,22 @@ def read_table(text: str, options: ImportOptions, contents: Contents) -> None:
     notes = [*before, *(" ".join(row.cells) for row in rows if _is_note(row))]
     _check_notes("\n".join(notes), header, options)
     _check_positions(placed, header, delimiter, contents)
-    for row in placed:
-        contents.add(_marker(row, options))
+    if header.litchi:
+        _read_litchi(placed, contents)
+    else:
+        for row in placed:
+            contents.add(_marker(row))
     _skip_unread(before, header, placed, contents)
+
+
+def _read_litchi(rows: list[_Row], contents: Contents) -> None:
+    waypoints = []
+    for row in rows:
+        cells = {name: row.cell(index) for name, index in row.header.litchi.items()}
+        waypoints.append(Waypoint(_marker(row), litchi_hovers(cells, row.line)))
+    if home := home_under(waypoints):
+        contents.add(home)
+    read_flight(waypoints, contents)
 
 
 def _skip_unread(before: list[str], header: Header, placed: list[_Row], contents: Contents) -> None:
@@ -175,12 +190,12 @@ def _check_positions(rows: list[_Row], header: Header, delimiter: str, contents:
         contents.warn("axes_assumed", "Column x was read as longitude and y as latitude.")
 
 
-def _marker(row: _Row, options: ImportOptions) -> Marker:
+def _marker(row: _Row) -> Marker:
     if not _WGS84.fullmatch(to_key(row["datum"])):
         raise fault(row.line, f"the datum is {quote(row['datum'])}. Convert to WGS 84.")
     label = Label(line=row.line, name=to_name(row["name"]), role=to_key(row["role"]))
     lat, lon = read_position(row.position, row.line)
-    height = _height(row, options)
+    height = _height(row)
     radius_m = None
     if row["radius"]:
         radius, unit = read_length(row["radius"], row.decimal_mark, row.line)
@@ -188,20 +203,18 @@ def _marker(row: _Row, options: ImportOptions) -> Marker:
     return Marker(label, lat, lon, height, radius_m, kind="row")
 
 
-def _height(row: _Row, options: ImportOptions) -> Height | None:
+def _height(row: _Row) -> Height | None:
     name = row.header.height
     if name is None or not row["height"]:
         return None
     title = quote(row.header.title("height"))
     if name.basis is None:
-        if options.altitude_m is not None:
-            return None
-        raise fault(
-            row.header.line,
-            f"the column {title} is not a known kind of height. Call it altitude_agl_m, "
-            "altitude_amsl_ft or the like, or give altitude_m for all SPs.",
-            "altitude_m",
-        )
+        return badly_named_height(f"the column {title}", row.header.line)
     value, written = read_length(row["height"], row.decimal_mark, row.line)
-    basis = settle_basis(name.basis, row["reference"], row.line)
+    # A table cut down by hand may keep none of Litchi's columns but this one.
+    coded = row["reference"].isdigit() and to_key(row.header.title("reference")) == "altitudemode"
+    if name.basis == "unstated" and (row.header.litchi or coded):
+        basis = litchi_basis(row["reference"], row.line)
+    else:
+        basis = settle_basis(name.basis, row["reference"], row.line)
     return settle_height(value, basis, {name.unit, written}, row["unit"], row.line)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from app.imports.litchi import litchi_columns
 from app.imports.properties import REFERENCE_KEYS, UNIT_KEYS, HeightName, read_height_name
 from app.imports.values import fault, quote, to_words
 
@@ -38,13 +39,16 @@ class Header:
     columns: dict[str, int]
     position: tuple[str, ...]
     height: HeightName | None
+    litchi: dict[str, int]
 
     def title(self, meaning: str) -> str:
         return self.titles[self.columns[meaning]]
 
     @property
     def unread(self) -> list[int]:
-        return sorted(set(range(len(self.titles))) - set(self.columns.values()))
+        return sorted(
+            set(range(len(self.titles))) - {*self.columns.values(), *self.litchi.values()}
+        )
 
 
 def count_known(titles: list[str]) -> int:
@@ -71,7 +75,8 @@ def read_header(titles: list[str], line: int) -> Header:
         for meaning, ranked in candidates.items()
         if meaning not in unused
     }
-    return Header(line, titles, columns, position, heights.get(columns.get("height", -1)))
+    height = heights.get(columns.get("height", -1))
+    return Header(line, titles, columns, position, height, litchi_columns(titles))
 
 
 def _candidates(titles: list[str]) -> dict[str, list[tuple[int, int]]]:
