@@ -7,19 +7,18 @@ from pydantic import BaseModel, Field, model_validator
 from app.missions.base import Input, Latitude, Longitude, Notice, PlaceText, Position, one_place
 from app.missions.locate import Understood
 from app.missions.results import Verdict
+from app.routing.vehicles import FIRMWARES, Firmware, Vehicle
 
 LOWEST_CLEARANCE_M = 5.0
-ASSUMED_SPEED_M_S = 5.0
 
 Id = Annotated[str, Field(max_length=64)]
 Reference = Literal["home", "amsl"]
 Kind = Literal["takeoff", "transit", "service_point", "land"]
 
 
-class RouteRequest(Input):
-    home_lat: Latitude | None = Field(None, description="Of the take-off point, WGS 84 degrees.")
-    home_lon: Longitude | None = Field(None, description="Of the take-off point, WGS 84 degrees.")
-    home: PlaceText | None = Field(None, description="One string, instead of those two.")
+class FlightOptions(Input):
+    """All that shapes a flight but where it starts."""
+
     hover_s: float = Field(10, gt=0, le=3600, description="At each SP. Rounded up to a second.")
     allow_no_go: bool = Field(False, description="Fly a job whose verdict is `no_go`.")
     also: list[Id] = Field([], max_length=8, description="More jobs to serve in the same flight.")
@@ -39,17 +38,31 @@ class RouteRequest(Input):
         None,
         ge=0.5,
         le=30,
-        description="Over the ground. Without it the mission sets no speed, and the flight time "
-        f"assumes {ASSUMED_SPEED_M_S:g}.",
+        description="Over the ground. Without it the firmware's own is assumed: 5 for PX4 and 10 "
+        "for ArduPilot. They fly at most 12 and 20.",
     )
     climb_rate_m_s: float = Field(2.5, ge=0.1, le=15, description="For the flight time only.")
     descent_rate_m_s: float = Field(1.5, ge=0.1, le=15, description="For the flight time only.")
     endurance_s: float | None = Field(
         None, gt=0, le=86_400, description="The time that the drone can fly, less your reserve."
     )
-    firmware: Literal["px4", "ardupilot"] = Field(
-        "px4", description="The autopilot that `mission.plan` names."
+    firmware: Firmware = Field(
+        "px4", description="The autopilot. It sets the default speed and return height."
     )
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return FIRMWARES[self.firmware]
+
+    @property
+    def cruise_m_s(self) -> float:
+        return min(self.speed_m_s or self.vehicle.speed_m_s, self.vehicle.top_speed_m_s)
+
+
+class RouteRequest(FlightOptions):
+    home_lat: Latitude | None = Field(None, description="Of the take-off point, WGS 84 degrees.")
+    home_lon: Longitude | None = Field(None, description="Of the take-off point, WGS 84 degrees.")
+    home: PlaceText | None = Field(None, description="One string, instead of those two.")
 
     @model_validator(mode="after")
     def _has_home(self) -> Self:

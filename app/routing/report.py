@@ -9,10 +9,9 @@ import numpy as np
 from app.arrays import Floats
 from app.routing.flown import Flown
 from app.routing.models import (
-    ASSUMED_SPEED_M_S,
+    FlightOptions,
     Leg,
     RouteProfile,
-    RouteRequest,
     Waypoint,
 )
 from app.terrain.frame import Frame
@@ -59,7 +58,7 @@ def _transit(flown: Flown, station: int, before_m: float, frame: Frame, datum_m:
 
 
 def legs_of(
-    flights: Sequence[Flown], waypoints: Sequence[Waypoint], request: RouteRequest
+    flights: Sequence[Flown], waypoints: Sequence[Waypoint], options: FlightOptions
 ) -> list[Leg]:
     spans = [(flown, *span) for flown in flights for span in pairwise(flown.waypoints)]
     legs = []
@@ -73,18 +72,25 @@ def legs_of(
                 climb_m=round(climb_m, 2),
                 least_clearance_m=round(flown.clearance_m[first:last].min(), 2),
                 greatest_height_m=round(height_m.max(), 2),
-                time_s=leg_time_s(length_m, climb_m, request),
+                time_s=leg_time_s(length_m, climb_m, options),
             )
         )
     return legs
 
 
-def leg_time_s(length_m: float, climb_m: float, request: RouteRequest) -> float:
+def leg_time_s(length_m: float, climb_m: float, options: FlightOptions) -> float:
     """The slower of the way along and the way up or down, with a stop at the leg's end."""
-    speed_m_s = request.speed_m_s or ASSUMED_SPEED_M_S
-    rate_m_s = request.climb_rate_m_s if climb_m > 0 else request.descent_rate_m_s
+    speed_m_s = options.cruise_m_s
+    rate_m_s = options.climb_rate_m_s if climb_m > 0 else options.descent_rate_m_s
     steady_s = max(length_m / speed_m_s, abs(climb_m) / rate_m_s)
     return round(steady_s + speed_m_s / _ACCELERATION_M_S2, 1)
+
+
+def total_time_s(waypoints: Sequence[Waypoint], legs: Sequence[Leg], options: FlightOptions) -> int:
+    """From the ground at home and back to it, in still air."""
+    take_off_m = waypoints[0].altitude_amsl_m - waypoints[-1].altitude_amsl_m
+    time_s = leg_time_s(0, take_off_m, options) + sum(leg.time_s for leg in legs)
+    return math.ceil(time_s + sum(waypoint.hover_s for waypoint in waypoints))
 
 
 def profile_of(flights: Sequence[Flown]) -> RouteProfile:

@@ -10,6 +10,7 @@ from app.arrays import Floats
 from app.errors import InvalidRequest, NoGo, TerrainNotCovering, TooMuchWork
 from app.missions.finished import Finished
 from app.missions.locate import Locator, covers
+from app.missions.results import ServicePoint
 from app.routing.ground import Ground
 
 MAX_REACH_M = 40_000
@@ -53,15 +54,16 @@ def _home_unknown(lat: float, lon: float, locator: Locator, field: str) -> Terra
     )
 
 
-def service_stops(job: Finished, ground: Ground, names_job: bool) -> list[Stop]:
-    sps = job.result.service_points
+def service_stops(
+    sps: Sequence[ServicePoint], job_id: str, ground: Ground, names_job: bool
+) -> list[Stop]:
     places_m = np.transpose(ground.frame.to_local([p.lat for p in sps], [p.lon for p in sps]))
     stops = []
     for k, (sp, ground_m) in enumerate(zip(sps, ground.highest_at(places_m), strict=True)):
-        label = f"{sp.name} of job {job.job_id}" if names_job else sp.name
+        label = f"{sp.name} of job {job_id}" if names_job else sp.name
         altitude_m = math.ceil(round(sp.altitude_amsl_m * 100, 3)) / 100
         height_m = float(altitude_m - ground_m)
-        stops.append(Stop(sp.name, label, places_m[k], altitude_m, height_m, job.job_id, k + 1))
+        stops.append(Stop(sp.name, label, places_m[k], altitude_m, height_m, job_id, k + 1))
         _check_flyable(stops[-1])
     return stops
 

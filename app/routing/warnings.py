@@ -1,5 +1,6 @@
 """What a pilot should know about a route."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from app.missions.base import Notice
 from app.missions.finished import Finished
 from app.missions.stored_terrain import StoredTerrain
 from app.routing.ground import Ground
-from app.routing.models import Route
+from app.routing.models import FlightOptions, Route
 from app.routing.stops import MISSION_PRECISION_M, Stop
 from app.terrain.frame import from_polar
 
@@ -16,6 +17,7 @@ _HOME_ERROR_M = 10.0
 _NOTABLE_M = 5.0
 _CEILING_TOLERANCE_M = 0.5
 _COARSE_CELL_M = 35.0
+LONG_FLIGHT_S = 25 * 60
 
 
 def about_jobs(jobs: Sequence[Finished]) -> Iterator[Notice]:
@@ -83,6 +85,21 @@ def about_flight(route: Route) -> Iterator[Notice]:
             code="above_ceiling",
             message=f"The route reaches {route.greatest_height_m:.0f} m above the ground, over "
             f"the ceiling of {route.max_height_m:g} m. Check that this flight is exempt.",
+        )
+
+
+def about_time(route: Route, options: FlightOptions) -> Iterator[Notice]:
+    if options.speed_m_s and options.speed_m_s > route.speed_m_s:
+        yield Notice(
+            code="speed_capped",
+            message=f"{options.vehicle.name} flies a mission at {route.speed_m_s:g} m/s at most, "
+            f"so the mission and its time use that and not {options.speed_m_s:g} m/s.",
+        )
+    if route.endurance_s is None and route.flight_time_s > LONG_FLIGHT_S:
+        yield Notice(
+            code="long_flight",
+            message=f"The flight takes {math.ceil(route.flight_time_s / 60)} minutes in still air, "
+            "more than many batteries last in cold or thin air. Give endurance_s to check yours.",
         )
     if route.within_endurance is False:
         yield Notice(

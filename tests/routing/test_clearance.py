@@ -16,6 +16,7 @@ from scipy.spatial.distance import cdist
 from app.errors import InvalidRequest, TooMuchWork
 from app.missions.requests import Requirements
 from app.missions.stored_terrain import StoredTerrain
+from app.routing import flying
 from app.routing import ground as ground_module
 from app.routing import route as route_module
 from app.routing.models import RouteRequest
@@ -136,9 +137,9 @@ def test_no_waypoint_has_the_altitude_that_ardupilot_reads_as_unset():
 
 def test_the_ceiling_gives_way_before_the_waypoint_limit(monkeypatch):
     with job_over(terrain.hills, RING, min_height_m=58, max_height_m=62) as (job, grid):
-        monkeypatch.setattr(route_module, "MAX_WAYPOINTS", 20)
+        monkeypatch.setattr(flying, "MAX_WAYPOINTS", 20)
         route = route_of(job, (500, 500))
-        monkeypatch.setattr(route_module, "MAX_WAYPOINTS", 4)
+        monkeypatch.setattr(flying, "MAX_WAYPOINTS", 4)
         with pytest.raises(TooMuchWork, match="waypoints"):
             route_of(job, (500, 500))
     assert len(route["waypoints"]) <= 20 and "above_ceiling" in codes(route)
@@ -146,7 +147,7 @@ def test_the_ceiling_gives_way_before_the_waypoint_limit(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(route_module, "MAX_LENGTH_M"), (ground_module, "MAX_CELLS_READ")]
+    ("module", "limit"), [(flying, "MAX_LENGTH_M"), (ground_module, "MAX_CELLS_READ")]
 )
 def test_the_work_is_bounded(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1000)
@@ -158,7 +159,7 @@ def test_a_faulty_fit_is_refused_rather_than_flown(monkeypatch):
     def through_the_hills(survey, band):
         return dict.fromkeys(survey.corners, 1010.0)
 
-    monkeypatch.setattr(route_module, "fit_altitudes", through_the_hills)
+    monkeypatch.setattr(flying, "fit_altitudes", through_the_hills)
     with job_over(terrain.hills, RING) as (job, _), pytest.raises(InvalidRequest, match="keeps 20"):
         route_of(job, (0, 0))
 
