@@ -57,9 +57,10 @@ class TerrainStore:
         with tempfile.TemporaryDirectory(dir=self._folder.scratch) as scratch:
             draft = Path(scratch, "terrain.tif")
             found = ingest(uploads, draft, options, IngestLimits())
-            decisive = [found.digest, asdict(options), sigma_m]
+            decisive = [found.digest, options.decisive(), sigma_m]
             terrain_id = hashlib.sha256(json.dumps(decisive).encode()).hexdigest()[:24]
-            return self.adopt(draft, found.grid, describe(terrain_id, name, found, sigma_m))
+            info = describe(terrain_id, name, found, sigma_m, options.flat)
+            return self.adopt(draft, found.grid, info)
 
     def adopt(self, draft: Path, grid: Grid, info: Terrain) -> Terrain:
         """Move a clean GeoTIFF in. The same terrain again changes nothing."""
@@ -101,7 +102,9 @@ class TerrainStore:
         return StoredTerrain(Terrain.model_validate_json(row["info"]), file)
 
 
-def describe(terrain_id: str, name: str, found: Ingested, sigma_m: float | None) -> Terrain:
+def describe(
+    terrain_id: str, name: str, found: Ingested, sigma_m: float | None, flat: bool = False
+) -> Terrain:
     return Terrain.model_validate(
         {
             **vars(found),
@@ -113,6 +116,7 @@ def describe(terrain_id: str, name: str, found: Ingested, sigma_m: float | None)
             "width": found.grid.width,
             "height": found.grid.height,
             "sigma_m": sigma_m,
+            "flat": flat,
             "created_at": now(),
         }
     )

@@ -20,6 +20,7 @@ class Terrain(BaseModel):
     max_elevation_m: float
     void_share: float
     sigma_m: float | None = Field(description="The height error given with the upload.")
+    flat: bool = Field(False, description="The upload said that constant ground is real.")
     warnings: list[Notice]
     created_at: str
 

@@ -9,9 +9,13 @@ from tests.support.service import Server
 from tests.support.terrain import CENTER, at, geotiff, hills, plain
 
 
+def incline(east_m, north_m):
+    return 700 + 0.1 * east_m - 0.2 * north_m
+
+
 def slope(east_m, north_m):
     void = np.hypot(east_m - 400, north_m) < 15
-    return np.where(void, np.nan, 700 + 0.1 * east_m - 0.2 * north_m)
+    return np.where(void, np.nan, incline(east_m, north_m))
 
 
 def test_upload_probe_list_and_delete(server):
@@ -127,10 +131,10 @@ def test_a_teams_folder_is_loaded_and_the_finest_whole_terrain_is_chosen(tmp_pat
     tiles = tmp_path / "tiles"
     (tiles / "more").mkdir(parents=True)
     files = {
-        "coarse.tif": geotiff(plain, cell_m=100),
-        "more/middling.tif": geotiff(plain, cell_m=20, half_width_m=900),
+        "coarse.tif": geotiff(incline, cell_m=100),
+        "more/middling.tif": geotiff(incline, cell_m=20, half_width_m=900),
         "fine with a void.tif": geotiff(slope, cell_m=10, half_width_m=600),
-        "finest but small.tif": geotiff(plain, cell_m=5, half_width_m=300),
+        "finest but small.tif": geotiff(incline, cell_m=5, half_width_m=300),
     }
     for name, (_, content) in files.items():
         (tiles / name).write_bytes(content)

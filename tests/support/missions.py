@@ -25,13 +25,13 @@ class Workbench:
         self._ids = {}
 
     def add(self, file, **options):
-        """The id of a path, or of a pair of name and bytes."""
-        if file not in self._ids:
-            upload = Upload(file.name, file) if isinstance(file, Path) else self._saved(*file)
-            self._ids[file] = self.terrains.add(
-                [upload], "terrain", IngestOptions(**options), None
-            ).id
-        return self._ids[file]
+        """The id of a path, or of a pair of name and bytes, which is `flat` by default."""
+        is_made_up = not isinstance(file, Path)
+        chosen = IngestOptions(**{"flat": is_made_up} | options)
+        if (file, chosen) not in self._ids:
+            upload = self._saved(*file) if is_made_up else Upload(file.name, file)
+            self._ids[file, chosen] = self.terrains.add([upload], "terrain", chosen, None).id
+        return self._ids[file, chosen]
 
     def _saved(self, name, content):
         (self._folder.scratch / name).write_bytes(content)

@@ -133,7 +133,12 @@ class Server(Process):
         until(ready, 300, "workers")
 
     def upload(self, *files, **form):
-        """Each file is a path, or a pair of name and bytes. Returns the terrain."""
+        """Each file is a path, or a pair of name and bytes. Returns the terrain.
+
+        A pair is made-up terrain, whose level ground is meant, so it is `flat` by default.
+        """
+        if not any(isinstance(file, Path) for file in files):
+            form = {"flat": True} | form
         pairs = [(f.name, f.read_bytes()) if isinstance(f, Path) else f for f in files]
         response = self.client.post("/v1/terrains", files=[("files", p) for p in pairs], data=form)
         assert response.status_code == 201, response.text

@@ -39,6 +39,9 @@ class TerrainForm(Form):
         None, ge=0.01, le=100, description="The heights' error, one sigma."
     )
     allow_hillshade: bool = Field(False, description="Accept a file that looks like a hillshade.")
+    flat: bool = Field(
+        False, description="Ground at one constant height is really flat, not missing data."
+    )
 
 
 class TerrainList(BaseModel):
@@ -71,7 +74,7 @@ def _store(service: Service, form: TerrainForm) -> Terrain:
             with file.file as spooled, uploads[-1].path.open("wb") as copy:
                 shutil.copyfileobj(spooled, copy, 2**20)
         name = form.name or "".join(filter(str.isprintable, uploads[0].name))[:200] or "terrain"
-        options = IngestOptions(form.epsg, form.vertical_unit, form.allow_hillshade)
+        options = IngestOptions(**form.model_dump(exclude={"files", "name", "sigma_m"}))
         return service.terrains.add(uploads, name, options, form.sigma_m)
 
 

@@ -1,6 +1,6 @@
 """What goes into an ingest and what comes out."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -20,6 +20,12 @@ class IngestOptions:
     epsg: int | None = None
     vertical_unit: Literal["m", "ft", "us_ft"] | None = None
     allow_hillshade: bool = False
+    flat: bool = False
+
+    def decisive(self) -> dict[str, object]:
+        """What a terrain's id is made of. An unused option is left out, so that ids stay put."""
+        always = ("epsg", "vertical_unit", "allow_hillshade")
+        return {name: value for name, value in asdict(self).items() if value or name in always}
 
 
 @dataclass(frozen=True)

@@ -130,7 +130,8 @@ def _finish(names: str, mosaic: Mosaic, draft: Path, warnings: Warnings) -> Inge
         warnings.add(
             "flat_terrain",
             f"The whole terrain is flat, at about {summary.max_m:.0f} m, so nothing blocks a "
-            "signal. Check that this is the elevation model and not a mask or an empty export.",
+            "signal. Check that this is the elevation model and not a mask or an empty export. "
+            "Ground that is one constant serves a mission only if it was uploaded with `flat`.",
         )
     digest = summary.sha256.hexdigest()
     return Ingested(grid, summary.min_m, summary.max_m, void_share, warnings.notices(), digest)
