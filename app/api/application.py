@@ -13,9 +13,11 @@ from prometheus_client import CollectorRegistry
 from app import __version__
 from app.api import problems
 from app.api.contract import contract_of
+from app.api.dependencies import URGENT
 from app.api.guard import HostGuard, RequestGuard
 from app.api.observe import Observer, ServiceMetrics
 from app.api.routes import files, flight, health, inputs, jobs, page, results, submit, terrains
+from app.api.turns import new_turns
 from app.jobs.service import Service
 from app.settings import Settings
 
@@ -24,7 +26,6 @@ _DESCRIPTION = """Plans where a rescue drone should hover to locate a phone reli
 Upload a terrain, submit a prediction or a plan, and fetch its files. A verdict covers the sample
 points only, and the error limit holds on each axis, so 20 m allows 28 m diagonally.
 The examples run as they are on a server started with `--demo`."""
-_HEAVY_AT_ONCE = 3
 _INGESTS_AT_ONCE = 2
 
 
@@ -43,12 +44,12 @@ def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
     )
     app.openapi = cache(partial(contract_of, app))  # type: ignore[method-assign]
     app.state.service, app.state.registry = service, CollectorRegistry()
-    app.state.heavy_turns = asyncio.Semaphore(_HEAVY_AT_ONCE)
+    app.state.turns = new_turns()
     app.state.ingest_turns = asyncio.Semaphore(_INGESTS_AT_ONCE)
     if service:
         app.state.registry.register(ServiceMetrics(service))
     for routes in (terrains, inputs, submit, jobs, results, files, flight, page, health):
-        app.include_router(routes.router)
+        app.include_router(routes.router, dependencies=[URGENT] if routes is flight else [])
     app.mount("/static", StaticFiles(directory=Path(__file__).parent.parent / "web"))
     problems.install(app)
     # The last one added sees a request first.

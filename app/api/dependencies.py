@@ -1,4 +1,4 @@
-"""What routes ask for: the service, a job's stored result, and a turn at heavy work."""
+"""What routes ask for: the service, a job's stored result, and a turn at costly work."""
 
 import json
 import sqlite3
@@ -7,6 +7,7 @@ from typing import Annotated
 
 from fastapi import Depends, Path, Request
 
+from app.api.turns import turn
 from app.errors import NotFound, NotReady
 from app.jobs.kinds import read_task
 from app.jobs.service import Service
@@ -21,7 +22,12 @@ async def _service(request: Request) -> Service:
 
 
 async def _heavy_turn(request: Request) -> AsyncIterator[None]:
-    async with request.app.state.heavy_turns:
+    async with turn(request, "heavy"):
+        yield
+
+
+async def _urgent_turn(request: Request) -> AsyncIterator[None]:
+    async with turn(request, "urgent"):
         yield
 
 
@@ -35,8 +41,8 @@ JobId = Annotated[
         openapi_examples={LATEST: {"value": LATEST}},
     ),
 ]
-# Pictures and files wait here rather than in a thread, so they cannot starve quick requests.
-HEAVY = Depends(_heavy_turn, scope="function")
+HEAVY = Depends(_heavy_turn, scope="function")  # pictures and tables
+URGENT = Depends(_urgent_turn, scope="function")  # what a crew in the field is waiting for
 
 
 def real_id(service: Service, job_id: str, *kinds: str) -> str:

@@ -22,6 +22,7 @@ from app.jobs.folder import disk_full, is_disk_full
 from app.jobs.service import Service
 
 _JOB_ID = re.compile(r"/v1/jobs/([0-9a-f]{32})")
+_CLIENT_GONE = 499  # for the log and the metrics, as nginx has it
 _SAFE_HEADERS = {
     "x-content-type-options": "nosniff",
     "referrer-policy": "no-referrer",
@@ -61,7 +62,7 @@ class Observer:
         try:
             await self._app(scope, receive, noting)
         except ClientDisconnect:
-            pass
+            status = status or _CLIENT_GONE
         except Exception as error:
             logs.failure("request_failed", error, request_id=request_id)
             detail = f"The server failed. Its log has the cause, under request id {request_id}."

@@ -1,11 +1,9 @@
 """The operator's page, and the tiles under its map."""
 
-import asyncio
-from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 from fastapi import Path as PathParameter
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse
@@ -13,6 +11,7 @@ from fastapi.responses import FileResponse
 from app.api.dependencies import TheService
 from app.api.routes.results import PNG
 from app.api.routes.terrains import TerrainId
+from app.api.turns import turn
 from app.errors import NotFound
 from app.exports.tiles import MAX_ZOOM, hillshade_tile
 
@@ -23,18 +22,11 @@ _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
-_TILES_AT_ONCE = 2
 
 
 def _number(description: str, example: int, most: int) -> Any:
     examples: Any = {"demo": {"value": example}}
     return PathParameter(ge=0, le=most, description=description, openapi_examples=examples)
-
-
-@cache
-def _tile_turns(_: asyncio.AbstractEventLoop) -> asyncio.Semaphore:
-    """Tiles queue apart from results, which must not wait for a large terrain to be read."""
-    return asyncio.Semaphore(_TILES_AT_ONCE)
 
 
 @router.get("/", include_in_schema=False)
@@ -49,6 +41,7 @@ async def hillshade(
     x: Annotated[int, _number("The column, from 180° west.", 544, 2**MAX_ZOOM - 1)],
     y: Annotated[int, _number("The row, from the north.", 802, 2**MAX_ZOOM - 1)],
     service: TheService,
+    request: Request,
 ) -> Response:
     """A 256-pixel Web Mercator tile, transparent on voids and off the terrain.
 
@@ -60,7 +53,7 @@ async def hillshade(
     def draw() -> bytes:
         return hillshade_tile(service.terrains.of_job(terrain_id).file, z, x, y)
 
-    async with _tile_turns(asyncio.get_running_loop()):
+    async with turn(request, "tiles"):
         tile = await run_in_threadpool(draw)
     # An id is a hash of the terrain, so its tiles never change.
     return Response(

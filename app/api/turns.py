@@ -1,0 +1,29 @@
+"""Turns at costly work. A request waits for one here, not in a thread, and starves no other."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Literal
+
+from starlette.requests import ClientDisconnect, Request
+
+Line = Literal["heavy", "urgent", "tiles"]
+# Each line has turns of its own, so a mission or a fix never waits behind pictures.
+_AT_ONCE: dict[Line, int] = {"heavy": 3, "urgent": 3, "tiles": 2}
+
+
+def new_turns() -> dict[Line, asyncio.Semaphore]:
+    return {line: asyncio.Semaphore(count) for line, count in _AT_ONCE.items()}
+
+
+@asynccontextmanager
+async def turn(request: Request, line: Line) -> AsyncIterator[None]:
+    """A request stands only in the first line that it asks for, and leaves if its client has."""
+    if getattr(request.state, "has_turn", False):
+        yield
+        return
+    request.state.has_turn = True
+    async with request.app.state.turns[line]:
+        if await request.is_disconnected():
+            raise ClientDisconnect
+        yield
