@@ -24,7 +24,7 @@ RUN pip install --no-cache-dir --no-deps . \
 USER 10001
 WORKDIR /home/etastar
 # Compiled now, so that a start on a like processor does not have to.
-RUN ["python", "-c", "from app.jobs.warmup import warm_up; warm_up()"]
+RUN ["etastar", "compile"]
 
 VOLUME /data
 EXPOSE 8000

@@ -5,49 +5,91 @@ import logging
 import os
 import signal
 import sys
+import threading
 import time
+from collections.abc import Callable
 from multiprocessing import get_context
 from multiprocessing.process import BaseProcess
 
 from app import logs
-from app.jobs import wire
-from app.jobs.warmup import warm_up
+from app.jobs import warmup, wire
 from workers import tasks  # noqa: F401  (imported once, before the forks)
 from workers.worker import work_forever
 
 _STOP_S = 3
+_QUICK, _MAPS, _LONG = wire.LANES
+# Every second worker takes plans before maps, so that a backlog of either never stops the other.
+_PREFERENCES = (_QUICK, _MAPS, _LONG), (_QUICK, _LONG, _MAPS)
 
 
 def run_pool(redis_url: str, count: int, log_level: str, parent_pid: int | None) -> None:
     """Returns on SIGINT or SIGTERM, or once `parent_pid` is no longer the parent."""
     wire.check_password(redis_url)
-    warm_up()
+    compiler = _load_kernels(log_level)
     gc.freeze()  # so that the collector does not copy the pages that the workers share
     stop: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: stop.append(number))
     # With the extra worker, a prediction never waits for plans to end.
-    places = [wire.LANES] * count + [wire.LANES[:1]]
-    workers = [_start(redis_url, lanes, log_level) for lanes in places]
+    places = [*(_PREFERENCES[i % 2] for i in range(count)), (_QUICK,)]
+    workers: list[BaseProcess | None] = [None] * len(places)
     while not stop and parent_pid in (None, os.getppid()):
         for i, worker in enumerate(workers):
-            if not worker.is_alive():
+            if worker and worker.is_alive():
+                continue
+            if worker:
                 logs.event("worker_replaced", logging.WARNING, exit_code=worker.exitcode)
-                workers[i] = _start(redis_url, places[i], log_level)
+            workers[i] = _start(work_forever, redis_url, places[i], os.getpid(), log_level)
+        if compiler and not compiler.is_alive():
+            compiler = None
         time.sleep(0.2)
-    for worker in workers:
-        worker.terminate()
-    deadline_s = time.monotonic() + _STOP_S
-    for worker in workers:
-        worker.join(max(deadline_s - time.monotonic(), 0))
-        worker.kill()
-        worker.join()
+    _stop([process for process in (compiler, *workers) if process])
 
 
-def _start(redis_url: str, lanes: tuple[str, ...], log_level: str) -> BaseProcess:
+def _load_kernels(log_level: str) -> BaseProcess | None:
+    """Returns once predictions can run, with the process that goes on to compile the rest."""
+    if warmup.load(warmup.FOR_PREDICTIONS + warmup.FOR_THE_REST):
+        return None
+    message = "Compiling kernels. This happens on the first start only, and takes half a minute ..."
+    print(message, file=sys.stderr, flush=True)
+    compiler = _start(_compile_everything, os.getpid(), log_level)
+    warmup.warm_up(warmup.FOR_PREDICTIONS)
+    return compiler
+
+
+def _compile_everything(parent_pid: int, log_level: str) -> None:
+    def end_with_parent() -> None:
+        while os.getppid() == parent_pid:
+            time.sleep(wire.BEAT_S)
+        os._exit(0)
+
+    logs.configure(log_level)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the pool decides when to stop
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    warmup.warm_up(warmup.FOR_PREDICTIONS[::-1])  # the pool begins at the other end
+    warmup.warm_up(warmup.FOR_THE_REST)
+    logs.event("kernels_compiled")
+
+
+def _start(target: Callable[..., None], *arguments: object) -> BaseProcess | None:
+    """None while the system is short of memory, files or processes."""
     # A fork is ready at once, but macOS does not allow it after its frameworks have loaded.
     context = get_context("fork") if sys.platform == "linux" else get_context("spawn")
-    arguments = redis_url, lanes, os.getpid(), log_level
-    worker: BaseProcess = context.Process(target=work_forever, args=arguments)
-    worker.start()
-    return worker
+    process: BaseProcess = context.Process(target=target, args=arguments, daemon=True)
+    try:
+        process.start()
+    except OSError as error:
+        logs.failure("process_not_started", error, process="worker")
+        time.sleep(1)
+        return None
+    return process
+
+
+def _stop(processes: list[BaseProcess]) -> None:
+    for process in processes:
+        process.terminate()
+    deadline_s = time.monotonic() + _STOP_S
+    for process in processes:
+        process.join(max(deadline_s - time.monotonic(), 0))
+        process.kill()
+        process.join()

@@ -11,7 +11,7 @@ from rq.serializers import JSONSerializer
 
 from app import logs
 from app.jobs import wire
-from app.jobs.warmup import warm_up
+from app.jobs.warmup import FOR_PREDICTIONS, warm_up
 from workers.lease import keeper
 
 
@@ -36,8 +36,8 @@ def work_forever(redis_url: str, lanes: tuple[str, ...], parent_pid: int, log_le
     logs.configure(log_level)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the pool decides when to stop
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    warm_up()
-    keeper.start(redis_url, lanes[-1], parent_pid)
+    warm_up(FOR_PREDICTIONS)
+    keeper.start(redis_url, max(lanes, key=wire.LANES.index), parent_pid)
     signal.signal(signal.SIGTERM, lambda *_: keeper.leave())
     logs.event("worker_started", lanes=lanes, build=wire.build())
     complained = False

@@ -10,7 +10,7 @@ from app import logs
 from app.api.application import create_app
 from app.jobs import wire
 from app.jobs.service import Service
-from app.jobs.warmup import warm_up
+from app.jobs.warmup import load_once_compiled
 
 
 class _Server(uvicorn.Server):
@@ -35,8 +35,7 @@ class _Server(uvicorn.Server):
 def run_server(service: Service, listener: socket.socket) -> None:
     server = _Server(service)
     # The API runs kernels too, for elevations and fixes.
-    announce = not service.settings.workers
-    threading.Thread(target=warm_up, args=(announce,), name="warm-up", daemon=True).start()
+    threading.Thread(target=load_once_compiled, name="warm-up", daemon=True).start()
     host, port = listener.getsockname()[:2]
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     logs.event("serving", url=url, build=wire.build())

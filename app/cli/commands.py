@@ -48,6 +48,8 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except CannotStart as error:
             raise click.ClickException(str(error)) from None
+        except EOFError as error:  # click takes it for Ctrl-D, and says only "Aborted!"
+            raise RuntimeError("A file ended too soon.") from error
 
 
 @click.group(cls=_Commands)
@@ -103,6 +105,16 @@ def worker(redis_url: str, workers: int, log_level: str, parent_pid: int | None)
 
     logs.configure(log_level)
     run_pool(redis_url, workers, log_level, parent_pid)
+
+
+@main.command("compile")
+@_log_level
+def compile_kernels(log_level: str) -> None:
+    """Compile every kernel now, so that no start has to."""
+    from app.jobs.warmup import warm_up
+
+    logs.configure(log_level)
+    warm_up()
 
 
 @main.command()

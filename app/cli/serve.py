@@ -9,6 +9,7 @@ from contextlib import closing
 from typing import NoReturn
 
 from app.cli import supervisor
+from app.cli.valkey import EmbeddedValkey
 from app.errors import CannotStart, Refusal
 from app.jobs import wire
 from app.jobs.folder import Folder
@@ -24,14 +25,17 @@ def serve(settings: Settings, log_level: str) -> None:
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # a closed terminal, unless under nohup
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
     with closing(Folder(settings.data_dir)) as folder, _bind(settings) as listener:
-        children, redis_url = [], settings.redis_url
+        children: list[supervisor.Child] = []
+        redis_url = settings.redis_url
         if redis_url:
             wire.check_password(redis_url)
         else:
-            valkey, redis_url = supervisor.embedded_valkey(folder.path)
-            children.append(valkey)
+            children.append(valkey := EmbeddedValkey(folder.path))
+            redis_url = valkey.url
         if settings.workers:
             children.append(supervisor.worker_pool(redis_url, settings.workers, log_level))
+        else:
+            children.append(supervisor.compiler(log_level))
         with supervisor.Supervisor(children):
             _run_api(settings, folder, redis_url, listener)
 

@@ -101,7 +101,7 @@ class Service:
 
 def _no_workers(staff: Staff) -> str:
     if not staff.other_builds:
-        return "No worker is running yet. On a first start they compile kernels for a minute."
+        return "No worker is running yet. On a first start they compile kernels first."
     return (
         f"No worker of this version ({wire.build()}) is running. Those of "
         f"{', '.join(staff.other_builds)} get no work: upgrade them."

@@ -1,44 +1,91 @@
-"""Loads the compiled kernels, or compiles them on a first start, before any job has to wait."""
+"""Loads the compiled kernels, or compiles them on a first start, before any job has to wait.
 
-import sys
-from functools import cache
-from pathlib import Path
+A step is a little real work that calls some kernels. To cover a new kernel of any package, have a
+step call it, or add a step to FOR_PREDICTIONS or FOR_THE_REST. Processes that run the same steps
+share the compiling: one that finds a kernel claimed by another goes on to its next step.
+"""
+
+import time
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from pyproj import CRS
 
-from app.compiled import cache_folder
+from app.arrays import Floats
+from app.compiled import NotCompiled, Policy, missing_kernels
 from app.missions.base import Position, ignore_progress
 from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
 from app.missions.requests import Area
 from app.missions.results import ServicePoint
 from app.missions.stored_terrain import Terrain
-from app.prediction.predict import predict
+from app.prediction.predict import map_points, predict
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask
 from app.terrain.frame import Frame, from_polar
 from app.terrain.grid import Grid
 from app.terrain.window import Box, Window
 
-_APP = Path(__file__).parent.parent
+Step = Callable[[], object]
+_RETRY_S = 0.2
+_LONGEST_COMPILING_S = 900
 
 
-@cache
-def warm_up(announce: bool = True) -> None:
-    marks = [cache_folder(_APP / package) / "complete" for package in ("integrity", "terrain")]
-    first = not all(mark.exists() for mark in marks)
-    if first and announce:
-        message = "Compiling kernels. This happens on the first start only, and takes a minute ..."
-        print(message, file=sys.stderr, flush=True)
+def _predict() -> None:
+    predict(*_tiny_mission())
+
+
+class _OpenSky(Window):
+    def clearances_m(self, users: Floats, sps: Floats, ignore_within_m: float) -> Floats:
+        return np.full((len(users), len(sps)), 50.0)
+
+
+def _predict_without_sight_lines() -> None:
+    """Reaches the slowest kernel to compile while another process is busy with sight lines."""
     mission, window = _tiny_mission()
-    predict(mission, window)
+    map_points(mission, _OpenSky(window.grid, window.box, window.heights_m), range(1))
+
+
+def _simulate() -> None:
+    """A simulation also puts its trials through the rule of a fix."""
+    mission, window = _tiny_mission()
     request = SimulationRequest(job_id="", trials=2)
     SimulationTask(mission=mission, box=window.box, request=request).run_part(
         window, 0, ignore_progress
     )
-    for mark in marks if first else ():
-        mark.parent.mkdir(exist_ok=True)
-        mark.touch()
+
+
+FOR_PREDICTIONS: tuple[Step, ...] = (_predict_without_sight_lines, _predict)  # before ready
+FOR_THE_REST: tuple[Step, ...] = (_simulate,)
+
+
+def warm_up(steps: Sequence[Step] = FOR_PREDICTIONS + FOR_THE_REST) -> None:
+    """Load the kernels of some steps, and compile those that no other process is compiling."""
+    while steps := _left_after(steps, "compile_unclaimed"):
+        time.sleep(_RETRY_S)
+
+
+def load(steps: Sequence[Step]) -> bool:
+    """Load the kernels of some steps. False if any has yet to be compiled."""
+    return not _left_after(steps, "load_only")
+
+
+def load_once_compiled() -> None:
+    """Load every kernel as other processes compile it. Compiling here would hold the GIL."""
+    deadline_s = time.monotonic() + _LONGEST_COMPILING_S
+    for step in FOR_PREDICTIONS + FOR_THE_REST:
+        while not load([step]) and time.monotonic() < deadline_s:
+            time.sleep(2 * _RETRY_S)
+
+
+def _left_after(steps: Sequence[Step], policy: Policy) -> list[Step]:
+    left = []
+    for step in steps:
+        try:
+            with missing_kernels(policy):
+                step()
+        except NotCompiled:
+            left.append(step)
+    return left
 
 
 def _tiny_mission() -> tuple[Mission, Window]:
