@@ -13,6 +13,7 @@ from pydantic import (
 )
 
 MAX_DISTANCE_M = 10_000
+MAX_PLACE_CHARACTERS = 2000
 
 # Takes the share done, and optionally the best so far. It raises once the job is cancelled.
 Progress = Callable[..., None]
@@ -39,8 +40,9 @@ Longitude = Annotated[float, Field(ge=-180, le=180, description="WGS 84 degrees 
 PlaceText = Annotated[
     str,
     Field(
-        max_length=200,
-        description="Decimal degrees, degrees and minutes, DMS, UTM, MGRS/USNG or a geo: URI.",
+        max_length=MAX_PLACE_CHARACTERS,
+        description="Degrees in any notation; UTM, MGRS/USNG, the British or Swiss grid; a Plus "
+        "Code, geo: URI or map link; AML or NMEA; or a message that holds one of these.",
     ),
 ]
 

@@ -89,7 +89,7 @@ REFUSED = {
     "geo:0,0?q=Main+Street": "decimal degrees",
     "geo:46,5,8,2": "decimal degrees",
     "geo:46.5,8.2;crs=moon": "wgs84",
-    "1" * 300: "longer",
+    "1" * 2001: "longer",
 }
 
 

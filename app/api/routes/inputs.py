@@ -42,10 +42,12 @@ class ImportForm(Form):
 
 @router.get("/places")
 def read_typed_place(query: Annotated[PlaceQuery, Query()], service: TheService) -> Understood:
-    """How a typed place would be read in a request."""
+    """How a typed place or a pasted message would be read in a request, with its uncertainty."""
     locator = Locator(service.terrains.among(query.terrain_id))
-    locator.position(query.text, "text")
-    return locator.understood[0]
+    understood = locator.understand(query.text, "text")
+    hint = locator.swap_hint(understood.lat, understood.lon)
+    understood.caution = f"{understood.caution or ''}{hint}".strip() or None
+    return understood
 
 
 @router.post("/imports", dependencies=[HEAVY])

@@ -1,35 +1,77 @@
-"""A place as rescue teams type it. Whatever could be misread is refused, or read both ways."""
+"""A place as rescue teams type or paste it. What could be misread is refused, or read both ways."""
+
+import re
 
 from app.errors import InvalidRequest
-from app.missions.places.angles import read_angle, read_angle_pair
-from app.missions.places.geo_uri import read_geo_uri
-from app.missions.places.grids import read_mgrs, read_utm, to_mgrs
-from app.missions.places.reading import Reading
-from app.missions.places.spelling import tidy
+from app.missions.base import MAX_PLACE_CHARACTERS
+from app.missions.places.angles import read_angle
+from app.missions.places.grids import to_mgrs
+from app.missions.places.message import read_message
+from app.missions.places.notations import read_notation
+from app.missions.places.reading import NoPosition, OnTerrain, Reading, SeveralPlaces, nowhere
+from app.missions.places.uncertainty import stated_uncertainty_m
 
-__all__ = ["Reading", "read_angle", "read_place", "to_mgrs"]
+__all__ = [
+    "Reading",
+    "read_angle",
+    "read_notation",
+    "read_place",
+    "stated_uncertainty_m",
+    "to_mgrs",
+]
 
-MAX_CHARACTERS = 200
 EXAMPLES = "46.5083, 8.2533 or 46 30.5N 8 15.2E or 32T 442710 5150800 or 32T MS 42710 50800"
+_MAX_LISTED = 10
 
 
-def read_place(text: str) -> list[Reading]:
-    """Every honest reading of `text`: one, or two where it is ambiguous."""
+def read_place(text: str, on_terrain: OnTerrain = nowhere) -> list[Reading]:
+    """Every honest reading of `text`: one, or two where it is ambiguous.
+
+    `on_terrain` admits readings that would otherwise be too doubtful, such as bare British metres.
+    """
+    opening = f"Cannot read {text[:60] + '…' * (len(text) > 60)!r} as a place"
     try:
-        return _read(text)
-    except ValueError as fault:
+        return _read(text, on_terrain)
+    except SeveralPlaces as several:
+        listed = several.readings[:_MAX_LISTED]
         raise InvalidRequest(
-            f"Cannot read {text[:60]!r} as a place: {fault}. Write it like {EXAMPLES}."
+            f"The text holds different places: {spell(listed, 'and')}. Which one do you mean? "
+            "Send that one alone.",
+            candidates=as_candidates(listed),
         ) from None
+    except NoPosition as reason:
+        raise InvalidRequest(f"{opening}: {reason}.") from None
+    except ValueError as fault:
+        raise InvalidRequest(f"{opening}: {fault}. Write it like {EXAMPLES}.") from None
 
 
-def _read(text: str) -> list[Reading]:
-    if len(text) > MAX_CHARACTERS:
-        raise ValueError(f"it is longer than {MAX_CHARACTERS} characters")
-    text = tidy(text)
-    # Only round a whole place: round one number, brackets are a spreadsheet's minus sign.
-    if text.startswith("(") and text.endswith(")"):
-        text = text[1:-1].strip()
-    if not text:
-        raise ValueError("it is empty")
-    return read_geo_uri(text) or read_mgrs(text) or read_utm(text) or read_angle_pair(text)
+def spell(readings: list[Reading], conjunction: str) -> str:
+    return f" {conjunction} ".join(f"{r.lat:.6f}, {r.lon:.6f} ({r.notation})" for r in readings)
+
+
+def as_candidates(readings: list[Reading]) -> list[dict[str, object]]:
+    """For a client that offers the choice."""
+    names = ("lat", "lon", "notation", "uncertainty_m")
+    return [{name: getattr(reading, name) for name in names} for reading in readings]
+
+
+def _read(text: str, on_terrain: OnTerrain) -> list[Reading]:
+    if len(text) > MAX_PLACE_CHARACTERS:
+        raise ValueError(f"it is longer than {MAX_PLACE_CHARACTERS:,} characters")
+    # A geo: URI takes any label and parameters, and would swallow the rest of a message.
+    if re.match(r"(?is)\s*geo:.*\S\s+\S", text):
+        return read_message(text, on_terrain)
+    try:
+        return read_notation(text, on_terrain)
+    except NoPosition:
+        raise
+    except ValueError as fault:
+        as_one_position = fault
+    try:
+        return read_message(text, on_terrain)
+    except (NoPosition, SeveralPlaces):
+        raise
+    except ValueError:
+        if len(re.findall(r"[^\W\d_]{4,}", text)) > 1 or len(text) > 100:
+            raise
+        raise as_one_position from None

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from app.missions.places.reading import Reading
-from app.missions.places.spelling import tidy
+from app.missions.places.spelling import OTHER_DATUM, tidy
 
 Axis = Literal["latitude", "longitude"]
 
@@ -168,7 +168,7 @@ def _degrees(angle: _Angle, axis: Axis) -> float:
 
 
 def _diagnose(text: str) -> str:
-    if re.search(r"NAD ?-?27|ED ?-?50|OSGB|CH ?1903", text):
+    if OTHER_DATUM.search(text):
         return "only the WGS 84 datum is read, so convert it first"
     if re.search(r"(?<![A-Z])O(?![A-Z])", text):
         return "O is east in some languages and west in others, so use E or W"
@@ -178,4 +178,4 @@ def _diagnose(text: str) -> str:
         return "it holds one angle, and a place needs a latitude and a longitude"
     if len(re.findall(r"(?<![A-Z])[NSEW](?![A-Z])", _shorten(text))) == 1:
         return "give a hemisphere letter (N, S, E or W) on both halves or on neither"
-    return "it is not plainly one latitude and one longitude, a UTM or MGRS reference or a geo: URI"
+    return "it is not plainly one latitude and one longitude, a grid reference or a link to a map"

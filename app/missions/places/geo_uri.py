@@ -7,7 +7,8 @@ from app.missions.places.angles import check_range
 from app.missions.places.reading import Reading
 
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
-_POSITION = re.compile(rf" ?({_NUMBER}), ?({_NUMBER})(?:, ?{_NUMBER})? ?(?:\(.*\))?", re.ASCII)
+_POSITION = re.compile(rf" ?({_NUMBER}), ?({_NUMBER})(?:, ?{_NUMBER})? ?(?:\(.*)?", re.ASCII)
+_UNCERTAINTY = re.compile(r"[;?&] ?U=([^;?&(]*)")
 
 
 def read_geo_uri(text: str) -> list[Reading]:
@@ -26,4 +27,13 @@ def read_geo_uri(text: str) -> list[Reading]:
     lat, lon = float(match[1]), float(match[2])
     check_range(lat, "latitude")
     check_range(lon, "longitude")
-    return [Reading(lat, lon, "geo: URI")]
+    return [Reading(lat, lon, "geo: URI", _uncertainty_m(text))]
+
+
+def _uncertainty_m(text: str) -> float | None:
+    stated = _UNCERTAINTY.search(text)
+    if not stated or not stated[1]:
+        return None
+    if not (metres := re.fullmatch(r"(\d{1,9}(?:\.\d*)?) ?M? ?", stated[1], re.ASCII)):
+        raise ValueError("the uncertainty of a geo: URI is in metres, as in ;u=850")
+    return float(metres[1]) or None

@@ -11,7 +11,7 @@ from app.missions.places.reading import Reading
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"
 # Map sheets run a little past their band, and the position does not depend on it.
 _BAND_SLACK_DEG = 0.5
-_COARSEST_SQUARE_M = 100
+COARSEST_SQUARE_M = 100
 
 _METRES = r"\d{1,8}(?:\.\d+|,\d{1,3}(?!\d))?"
 _UTM = re.compile(
@@ -106,7 +106,7 @@ def read_mgrs(text: str) -> list[Reading]:
         return []
     east, north = _split_digits(match["first"], match["second"])
     side_m = 10 ** (5 - len(east))
-    if side_m > _COARSEST_SQUARE_M:
+    if side_m > COARSEST_SQUARE_M:
         raise ValueError(
             f"that MGRS square is {side_m // 1000} km wide; give at least 3 digits each way"
         )

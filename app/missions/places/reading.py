@@ -1,4 +1,18 @@
+"""What the readers of places return and raise."""
+
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+
+_EARTH_RADIUS_M = 6_371_000
+
+# Whether a latitude and a longitude fall on a stored terrain.
+OnTerrain = Callable[[float, float], bool]
+
+
+def nowhere(lat: float, lon: float) -> bool:
+    """For callers that have no terrain."""
+    return False
 
 
 @dataclass(frozen=True)
@@ -8,3 +22,21 @@ class Reading:
     lat: float
     lon: float
     notation: str
+    uncertainty_m: float | None = None
+    caution: str | None = None
+    is_view: bool = False  # The middle of somebody's screen, and not a pin.
+
+    def distance_m(self, other: "Reading") -> float:
+        """Good to 1% over the few kilometres that matter here."""
+        east_deg = math.remainder(other.lon - self.lon, 360) * math.cos(math.radians(self.lat))
+        return _EARTH_RADIUS_M * math.radians(math.hypot(east_deg, other.lat - self.lat))
+
+
+class NoPosition(ValueError):
+    """The text is understood and gives no position, so examples of notations would not help."""
+
+
+class SeveralPlaces(ValueError):
+    def __init__(self, readings: list[Reading]) -> None:
+        super().__init__("it holds several places")
+        self.readings = readings

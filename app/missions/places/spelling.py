@@ -12,14 +12,27 @@ _MARKS = str.maketrans(
     | dict.fromkeys("−–\u2010\u2011\u2012\u2014", "-")
 )
 _LETTER_MARKS = re.compile(r"(?<=\d)d ?(\d+)m ?([\d.,]+)s")
-# NAD 83 is within about 2 m of WGS 84. Any other datum stays in the text and is refused.
-_DATUM = re.compile(r"[ ,]+\(?(?:WGS[ -]?84|NAD[ -]?83)\)?$")
+# These are within about 2 m of WGS 84. Any other datum stays in the text and is refused.
+LIKE_WGS84 = (
+    r"WGS[ -]?(?:19)?84|NAD[ -]?83|(?:ETRS|EUREF|EU)[ -]?89|GDA[ -]?(?:94|2020)|NZGD[ -]?2000"
+)
+OTHER_DATUM = re.compile(
+    r"\b(?:NAD[ -]?(?:19)?27|ED[ -]?(?:19)?50|OSGB|CH ?1903|AGD[ -]?(?:66|84)|NZGD[ -]?49|GCJ|DHDN"
+    r"|PULKOVO|TOKYO DATUM)"
+)
+_DATUM = re.compile(rf"[ ,]+\(?(?:{LIKE_WGS84})\)?$")
+
+
+def visible(text: str) -> str:
+    """Without the direction marks and zero-width characters that come with copied text."""
+    if text.isascii():
+        return text
+    return "".join(char for char in text if unicodedata.category(char) != "Cf")
 
 
 def tidy(text: str) -> str:
     """Upper case, single spaces, and only ° ' " - for marks."""
-    visible = "".join(char for char in text if unicodedata.category(char) != "Cf")
-    text = " ".join(visible.translate(_MARKS).split()).replace("''", '"')
+    text = " ".join(visible(text).translate(_MARKS).split()).replace("''", '"')
     # Before the case is lost: in 46d30m15s the s is seconds, not south.
     text = _LETTER_MARKS.sub(r"""°\1'\2" """, text).upper()
     return _DATUM.sub("", " ".join(text.split()))

@@ -1,0 +1,34 @@
+"""A text that is one position and nothing else."""
+
+from app.missions.places.angles import read_angle_pair
+from app.missions.places.geo_uri import read_geo_uri
+from app.missions.places.grids import read_mgrs, read_utm
+from app.missions.places.national_grids import read_british_square, read_grid_metres
+from app.missions.places.nmea import read_nmea_fields
+from app.missions.places.plus_codes import read_plus_code
+from app.missions.places.reading import OnTerrain, Reading, nowhere
+from app.missions.places.spelling import tidy
+
+_MAX_CHARACTERS = 200
+
+
+def read_notation(text: str, on_terrain: OnTerrain = nowhere) -> list[Reading]:
+    """One reading, or two where the notation is ambiguous. Raises `ValueError`."""
+    text = tidy(text)
+    if len(text) > _MAX_CHARACTERS:
+        raise ValueError("it is too long for one position")
+    # Only round a whole place: round one number, brackets are a spreadsheet's minus sign.
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1].strip()
+    if not text:
+        raise ValueError("it is empty")
+    return (
+        read_geo_uri(text)
+        or read_british_square(text)
+        or read_plus_code(text)
+        or read_grid_metres(text, on_terrain)
+        or read_mgrs(text)
+        or read_utm(text)
+        or read_nmea_fields(text)
+        or read_angle_pair(text)
+    )

@@ -1,0 +1,76 @@
+"""How far off a position may be, where a text says so: `Accuracy: 35 m`, `±0.8 km`."""
+
+import re
+
+from app.missions.places.spelling import tidy
+
+_METRES_PER = {
+    r"KM|KILOMET(?:ER|RE)S?": 1000,
+    r"MI|MILES?": 1609.344,
+    r"NMI?": 1852,
+    r"FT|FEET|FOOT|'": 0.3048,
+    r"YDS?|YARDS?": 0.9144,
+    r"M|M[EÈÉ]T(?:ERS?|ERN|RES?|ROS?|RI)|MTRS?": 1,
+}
+UNIT = rf"(?:{'|'.join(_METRES_PER)})(?![^\W\d_]|/[HS]\b)"
+_AMOUNT = r"(?:\d{1,3}(?:[ ,']\d{3}(?!\d))+|\d{1,9}|(?=\.\d))(?:[.,]\d+)?(?![.,]?\d)"
+_RANGE = r"(?:\d[\d.,]{0,9} ?(?:-|TO) ?)?"  # Of "500-800 m", the larger counts.
+_PLUS_MINUS = r"(?:±|\+ ?/? ?-)"
+NAMES = (
+    r"H?ACC(?:URACY)?|UNC(?:ERT(?:AINTY)?)?|RADIUS|PR[EÉ]CISI[OÓ]NE?|(?:UN)?GENAUIGKEIT"
+    r"|INCERTITUDE|RAYON|RAGGIO|ACCURATEZZA|N[OØ]YAKTIGHET|NOGGRANNHET|CEP|EPE"
+)
+# Common words, which mean an uncertainty only before a length.
+_LOOSE_NAMES = r"ERROR|ACCURATE|WITHIN|UMKREIS|CONFIDENCE"
+_FILLER = (
+    r"(?:[ :=~<_(-]|\b(?:OF|IS|WAS|TO|WITHIN|ABOUT|AROUND|ROUGHLY|ONLY|UP|APPROX(?:IMATELY)?"
+    rf"|CA|VON|DE|DI)\b(?:\.(?= ))?|{_PLUS_MINUS}){{0,12}}"
+)
+_LENGTH = rf"{_RANGE}(?P<amount>{_AMOUNT})(?:[ -]?(?P<unit>{UNIT}))"
+_VERTICAL = re.compile(
+    rf"\b(?:V(?:ERT(?:ICAL)?)?|ALT(?:ITUDE)?|ELEV(?:ATION)?|HEIGHT|H[OÖ]HE|SPEED|BEARING)[ ._]*"
+    rf"(?:(?:{NAMES}|ERROR)(?: ?\({UNIT}\))?|[:=]? ?{_AMOUNT} ?(?:{UNIT})? ?\(?{_PLUS_MINUS})"
+    rf"{_FILLER}{_AMOUNT}(?: ?{UNIT})?"
+)
+_PHRASES = [
+    re.compile(pattern)
+    for pattern in (
+        rf"\b(?:HORIZONTAL_?)?(?:{NAMES}|{_LOOSE_NAMES})(?![A-Z]){_FILLER}{_LENGTH}",
+        rf"{_PLUS_MINUS} ?{_LENGTH}",
+        rf"\b(?:HORIZONTAL_?)?(?:{NAMES})[ _]?[(\[]?(?:IN )?(?P<unit>{UNIT})[)\]]?{_FILLER}"
+        rf"(?P<amount>{_AMOUNT})",
+        rf"(?<![\d.,]){_LENGTH} (?:{NAMES}|ERROR)\b",
+        rf"(?:\b(?:HORIZONTAL_?)?(?:{NAMES})(?![A-Z]){_FILLER}|{_PLUS_MINUS} ?)"
+        rf"(?P<amount>{_AMOUNT})(?P<unit>)(?! ?(?:[%°:]|MIN|H\b|HOUR|HRS|SEC|DEG|DAY|YEAR))",
+    )
+]
+
+
+def stated_uncertainty_m(text: str) -> float | None:
+    return take_uncertainty(tidy(text))[1]
+
+
+def take_uncertainty(text: str) -> tuple[str, float | None]:
+    """Tidied text with each such phrase blanked by `|`, and the largest. No unit means metres."""
+    found_m: list[float] = []
+
+    def take(match: re.Match[str]) -> str:
+        unit = match["unit"] or "M"
+        scale = next(m for names, m in _METRES_PER.items() if re.fullmatch(names, unit))
+        found_m.append(round(_to_number(match["amount"], scale) * scale, 3))
+        return "|"
+
+    text = _VERTICAL.sub("|", text)
+    for phrase in _PHRASES:
+        text = phrase.sub(take, text)
+    return text, max(found_m, default=0) or None
+
+
+def _to_number(amount: str, metres_per_unit: float) -> float:
+    """1,200 m and 1.200 m are both over a kilometre, but 12.347 m is a phone's own figure."""
+    amount = re.sub("[ ']", "", amount)
+    grouped = re.fullmatch(r"[1-9]\d{0,2}(?:(?:,\d{3})+(\.\d+)?|\.\d[05]0)", amount)
+    if grouped and (grouped[1] or metres_per_unit <= 1):
+        return float(amount.replace(",", "") if "," in amount else amount.replace(".", ""))
+    whole, mark, decimals = amount.replace(",", ".").rpartition(".")
+    return float(whole.replace(".", "") + mark + decimals)
