@@ -28,7 +28,8 @@ class Archive:
             for member in self._zip.infolist()
             if not _is_clutter(name := member.filename.replace("\\", "/"))
         }
-        self.outer = outer
+        self.depth: int = outer.depth + 1 if outer else 1
+        self._outermost: Archive = outer._outermost if outer else self
         self._left_bytes = MAX_UNPACKED_BYTES
 
     @property
@@ -43,13 +44,14 @@ class Archive:
         return names
 
     def read(self, name: str) -> bytes:
-        member, payer = self._members[name], self.outer or self
+        member, payer = self._members[name], self._outermost
         if member.flag_bits & 1:
             raise fault(None, "the zip is locked with a password. Unpack it, or zip it without.")
         # zipfile unpacks its other methods without a bound.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise fault(None, "a zip or KMZ must use plain zip (deflate) compression.")
-        payer._left_bytes -= member.file_size
+        # Even an empty file costs something, or zips of zips of them would have no end.
+        payer._left_bytes -= max(member.file_size, 2000)
         if payer._left_bytes < 0:
             raise TooLarge(
                 "The file unpacks to over 20 MB. Export only the search area and the SPs."

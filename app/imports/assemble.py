@@ -1,5 +1,7 @@
 """A file's contents as the answer to an import. Whatever is not used is listed."""
 
+from collections.abc import Sequence
+
 from app.imports.altitudes import resolve_altitude
 from app.imports.choosing import (
     MAX_SERVICE_POINTS,
@@ -7,44 +9,50 @@ from app.imports.choosing import (
     choose_area,
     choose_home,
     choose_service_points,
-    distance_m,
     role_of,
 )
-from app.imports.contents import Contents, Feature, Marker, Shape
+from app.imports.contents import Contents, Feature, Line, Marker, Shape
+from app.imports.keep_out import choose_zones, zones_as_geojson
+from app.imports.lines import lines_among, warn_of_lines
 from app.imports.models import (
     Format,
     Imported,
     ImportedCircle,
     ImportedLayout,
     ImportedPoint,
-    ImportedPolygon,
     ImportedPosition,
     ImportOptions,
     Skipped,
 )
-from app.imports.outline import join_shapes
-from app.imports.values import fault
+from app.imports.nearness import distance_m
+from app.imports.search_area import as_area
 
 MAX_NAME_CHARACTERS = 80
-MAX_RADIUS_M = 10_000
 MAX_LISTED = 200
 _FAR_M = 10_000
 
 
 def assemble(found: Format, contents: Contents, options: ImportOptions) -> Imported:
-    home = choose_home(contents.features)
-    candidates = [f for f in contents.features if options.area_name or f is not home]
-    chosen = choose_area(candidates, options.area_name, contents)
+    zones = choose_zones(contents.features, options.area_name)
+    features = _without(contents.features, zones)
+    home = choose_home(features)
+    candidates = [f for f in features if options.area_name or f is not home]
+    chosen = choose_area(candidates, options, contents)
     in_area: list[Feature] = [chosen] if isinstance(chosen, Marker) else [*chosen]
     used = {home, *in_area}
-    rest = [feature for feature in contents.features if feature not in used]
+    rest = [feature for feature in features if feature not in used]
     markers = choose_service_points(rest, options.layout_name)
     for feature in _without(rest, markers):
         contents.leave(feature, _why_unused(feature))
-    area, layout = _area(chosen, contents), _layout(markers, options, contents)
+    area = as_area(chosen, options.corridor_width_m, contents)
+    layout, keep_out = _layout(markers, options, contents), zones_as_geojson(zones, contents)
+    if isinstance(area, ImportedCircle) and area.radius_m is None and isinstance(chosen, Marker):
+        warn_of_lines(lines_among(rest), chosen, contents)
+    elif not area:
+        warn_of_lines(lines_among(rest), None, contents)
     if layout:
         _warn_of_guesses(found, markers, in_area, options, contents)
-    if not area and not layout:
+    if not area and not layout and not keep_out:
         contents.warn(
             "nothing_usable", "The file gives neither an area nor a layout. See what was skipped."
         )
@@ -52,18 +60,21 @@ def assemble(found: Format, contents: Contents, options: ImportOptions) -> Impor
         format=found,
         area=area,
         layout=layout,
+        keep_out=keep_out,
         home=_position(home) if home else None,
         skipped=_listed(contents.skipped),
         warnings=list(contents.warnings.values()),
     )
 
 
-def _without(features: list[Feature], markers: list[Marker]) -> list[Feature]:
-    taken = set(markers)
+def _without(features: list[Feature], others: Sequence[Feature]) -> list[Feature]:
+    taken = set(others)
     return [feature for feature in features if feature not in taken]
 
 
 def _why_unused(feature: Feature) -> str:
+    if isinstance(feature, Line):
+        return "An open line is not an area. corridor_width_m makes a corridor of it."
     if role_of(feature) not in ("", "search_area"):
         return f"Its role is {role_of(feature)}, and it was not chosen."
     if isinstance(feature, Shape):
@@ -73,16 +84,6 @@ def _why_unused(feature: Feature) -> str:
 
 def _position(marker: Marker) -> ImportedPosition:
     return ImportedPosition(lat=marker.lat, lon=marker.lon)
-
-
-def _area(
-    chosen: Marker | list[Shape], contents: Contents
-) -> ImportedCircle | ImportedPolygon | None:
-    if isinstance(chosen, list):
-        return ImportedPolygon(polygon=join_shapes(chosen, contents)) if chosen else None
-    if chosen.radius_m is not None and not 0 < chosen.radius_m <= MAX_RADIUS_M:
-        raise fault(chosen.label.line, f"radius_m must be over 0 and at most {MAX_RADIUS_M:,}.")
-    return ImportedCircle(center=_position(chosen), radius_m=chosen.radius_m)
 
 
 def _layout(
@@ -143,7 +144,7 @@ def _warn_of_guesses(
     options: ImportOptions,
     contents: Contents,
 ) -> None:
-    if found != "csv" and not options.layout_name and not role_of(markers[0]):
+    if found not in ("csv", "xlsx") and not options.layout_name and not role_of(markers[0]):
         contents.warn(
             "markers_assumed",
             f"The file does not say which markers are SPs, so {len(markers)} were taken as such. "

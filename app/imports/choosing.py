@@ -1,16 +1,17 @@
 """Which of a file's features are the search area, the service points and home."""
 
-import math
 import re
 from collections.abc import Sequence
 
-from app.imports.contents import Contents, Feature, Marker, Shape
+from app.imports.contents import Contents, Feature, Line, Marker, Shape
+from app.imports.lines import lines_among
+from app.imports.models import ImportOptions
+from app.imports.nearness import chained_to_first
 from app.imports.values import fault, quote, to_key, to_name
 
 MIN_SERVICE_POINTS, MAX_SERVICE_POINTS = 4, 24
-# Shapes farther apart than this are separate searches, not parts of one.
+# Shapes with a wider gap than this between them are separate searches, not parts of one.
 ONE_SEARCH_M = 5000
-_EARTH_RADIUS_M = 6_371_000
 
 _CENTRE_NAME = re.compile(
     r"(ipp|lkp|pls|last_known|last_seen|point_last_seen|initial_planning_point)(_.*)?"
@@ -26,18 +27,6 @@ _ROLES = {
 
 def role_of(feature: Feature) -> str:
     return _ROLES.get(feature.label.role, feature.label.role)
-
-
-def distance_m(first: Feature, second: Feature) -> float:
-    (lon1, lat1), (lon2, lat2) = (map(math.radians, _anchor(each)) for each in (first, second))
-    east = math.remainder(lon2 - lon1, math.tau) * math.cos((lat1 + lat2) / 2)
-    return _EARTH_RADIUS_M * math.hypot(east, lat2 - lat1)
-
-
-def _anchor(feature: Feature) -> tuple[float, float]:
-    if isinstance(feature, Marker):
-        return feature.lon, feature.lat
-    return next((corner for ring in feature.rings for corner in ring), (0, 0))
 
 
 def _markers(features: Sequence[Feature]) -> list[Marker]:
@@ -64,19 +53,36 @@ def choose_home(features: list[Feature]) -> Marker | None:
 
 
 def choose_area(
-    features: list[Feature], name: str | None, contents: Contents
-) -> Marker | list[Shape]:
-    """A centre, or the shapes to join: none if the file does not say."""
-    if name:
-        named = [f for f in features if _fold(name) in (_fold(f.label.name), _fold(f.label.folder))]
-        if not named:
-            raise fault(None, f"no shape, marker or folder is named {quote(name)}.", "area_name")
-        return _one_area(named)
-    if marked := [feature for feature in features if role_of(feature) == "search_area"]:
-        return _one_area(marked)
+    features: list[Feature], options: ImportOptions, contents: Contents
+) -> Marker | list[Shape | Line]:
+    """A centre, or the shapes to join, or a corridor's lines: none if the file does not say."""
+    asked = [feature for feature in features if role_of(feature) == "search_area"]
     plain = [feature for feature in features if not role_of(feature)]
+    if name := options.area_name:
+        asked = [f for f in features if _fold(name) in (_fold(f.label.name), _fold(f.label.folder))]
+        if not asked:
+            raise fault(None, f"no shape, marker or folder is named {quote(name)}.", "area_name")
+    if options.corridor_width_m:
+        if lines := lines_among(asked):
+            return lines
+        if name or not (lines := lines_among(plain)):
+            raise fault(
+                None,
+                "corridor_width_m needs a track or a line, and none was found.",
+                "corridor_width_m",
+            )
+        return _one_search(lines, "lines", contents)
+    if _markers(asked) or _shapes(asked):
+        return _one_area(asked)
+    if name:
+        raise fault(
+            asked[0].label.line,
+            f"the {asked[0].item} is an open line, not an area. To search a corridor along it, "
+            "give corridor_width_m.",
+            "corridor_width_m",
+        )
     if polygons := [shape for shape in _shapes(plain) if shape.kind == "polygon"]:
-        return _one_search(polygons, contents)
+        return _one_search([*polygons], "polygons", contents)
     centres = _named_like(_CENTRE_NAME, plain) or _markers(plain)
     if len(centres) != 1:
         return []
@@ -84,7 +90,7 @@ def choose_area(
     return centres[0]
 
 
-def _one_area(features: list[Feature]) -> Marker | list[Shape]:
+def _one_area(features: list[Feature]) -> Marker | list[Shape | Line]:
     markers, shapes = _markers(features), _shapes(features)
     # A circle is exported as its centre and radius, with a polygon only to draw it.
     if len(markers) == 1 and (markers[0].radius_m is not None or not shapes):
@@ -95,23 +101,20 @@ def _one_area(features: list[Feature]) -> Marker | list[Shape]:
             f"{len(markers)} markers could be the area's centre. Give one's name as area_name.",
             "area_name",
         )
-    return shapes
+    return [*shapes]
 
 
-def _one_search(polygons: list[Shape], contents: Contents) -> list[Shape]:
-    first = polygons[0]
-    # The parts of one feature share their label, and stay together.
-    near = {id(shape.label) for shape in polygons if distance_m(first, shape) <= ONE_SEARCH_M}
-    chosen = [shape for shape in polygons if id(shape.label) in near]
-    if len(chosen) < len(polygons):
+def _one_search(drawn: list[Shape | Line], kind: str, contents: Contents) -> list[Shape | Line]:
+    chosen = chained_to_first(drawn, ONE_SEARCH_M)
+    if len(chosen) < len(drawn):
         contents.warn(
             "several_areas",
-            f"The file's polygons lie over {ONE_SEARCH_M // 1000} km apart. The first, "
-            f"{first.item}, was taken as the area; area_name picks another.",
+            f"The file's {kind} lie over {ONE_SEARCH_M // 1000} km apart. The first, "
+            f"{drawn[0].item}, was taken as the area; area_name picks another.",
         )
-    if len(near) > 1:
+    if (count := len({id(each.label) for each in chosen})) > 1:
         contents.warn(
-            "areas_joined", f"{len(near)} polygons were joined as the area; area_name picks one."
+            "areas_joined", f"{count} {kind} were joined as the area; area_name picks one."
         )
     return chosen
 

@@ -1,5 +1,6 @@
 """What a reader finds in a file, before anything is chosen."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -7,6 +8,7 @@ from app.errors import TooLarge, UnreadableFile
 from app.imports.models import ImportNotice, Reference, Skipped
 
 MAX_FEATURES = 20_000
+_CLOSED_DEG = 1e-7  # A ring drawn by angles ends a rounding error from its start.
 
 Ring = list[tuple[float, float]]  # (lon, lat)
 # "home" is above the take-off point, and "elevation" is the height of the ground itself.
@@ -41,6 +43,7 @@ class Marker:
     height: Height | None = None
     radius_m: float | None = None
     kind: str = "marker"
+    remarks: str = ""  # Where an uncertainty may be stated.
 
     @property
     def item(self) -> str:
@@ -54,13 +57,27 @@ class Shape:
     label: Label
     rings: list[Ring]
     kind: Literal["polygon", "closed line"] = "polygon"
+    circle: Marker | None = None  # The centre and radius that it was drawn from.
 
     @property
     def item(self) -> str:
         return self.label.describe(self.kind)
 
 
-Feature = Marker | Shape
+@dataclass(frozen=True, eq=False)
+class Line:
+    """An open line, whose one path is in `rings`. It is an area only as a corridor."""
+
+    label: Label
+    rings: list[Ring]
+    kind: str
+
+    @property
+    def item(self) -> str:
+        return self.label.describe(self.kind)
+
+
+Feature = Marker | Shape | Line
 
 
 @dataclass
@@ -78,10 +95,12 @@ class Contents:
         self.features.append(feature)
 
     def add_line(self, label: Label, kind: str, points: Ring) -> None:
-        if len(points) > 3 and points[0] == points[-1]:
-            self.add(Shape(label, [points], "closed line"))
+        if len(points) > 3 and math.dist(points[0], points[-1]) < _CLOSED_DEG:
+            self.add(Shape(label, [[*points[:-1], points[0]]], "closed line"))
+        elif len(points) > 1:
+            self.add(Line(label, [points], kind))
         else:
-            self.skip(label.describe(kind), "An open line is not an area.", label.line)
+            self.skip(label.describe(kind), "It has fewer than two points.", label.line)
 
     def skip(self, item: str, reason: str, line: int | None) -> None:
         self._check_room()

@@ -30,8 +30,8 @@ def decode(data: bytes, encoding: str | None, contents: Contents) -> str:
     if "\0" in text:
         raise fault(
             None,
-            "the file is not text. Upload GeoJSON, KML, KMZ, GPX, CSV, .plan or .waypoints; "
-            "save a spreadsheet as CSV.",
+            "the file is not text, and is in no format that is known here. Export it as GeoJSON, "
+            "KML, GPX, GeoPackage, a zipped shapefile, CSV or .xlsx.",
         )
     if not text.strip():
         raise fault(None, "the file is empty.")
@@ -59,7 +59,7 @@ def _decode_unknown(data: bytes, contents: Contents) -> str:
 
 
 def _choose_codec(data: bytes, encoding: str | None) -> str | None:
-    asked = _find_codec(encoding) if encoding else None
+    asked = find_codec(encoding) if encoding else None
     if encoding and not asked:
         raise fault(None, f"encoding {quote(encoding)} is unknown; try cp1252.", "encoding")
     if codec := _wide_codec(data):
@@ -72,7 +72,7 @@ def _choose_codec(data: bytes, encoding: str | None) -> str | None:
     if _is_utf8(data):
         return "utf-8"
     declared = _DECLARED.match(data)
-    codec = _find_codec(declared[1].decode()) if declared else None
+    codec = find_codec(declared[1].decode()) if declared else None
     return codec if codec and not codec.startswith(("utf", "ascii")) else None
 
 
@@ -95,7 +95,7 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _find_codec(name: str) -> str | None:
+def find_codec(name: str) -> str | None:
     try:
         codec = codecs.lookup(name.strip()).name
     except (LookupError, ValueError):

@@ -1,11 +1,14 @@
 """KML placemarks. Links and overlays are listed and never fetched."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from app.imports.contents import Basis, Contents, Height, Label, Marker, Ring, Shape
+from app.imports.features import read_label
 from app.imports.properties import by_key, read_height, read_radius_m
-from app.imports.values import fault, quote, to_key, to_lon_lat, to_name, to_number
+from app.imports.remarks import read_remarks
+from app.imports.values import fault, quote, to_lon_lat, to_name, to_number
 from app.imports.xml_tree import Element
 
 _MODES: dict[str, Basis] = {
@@ -44,8 +47,10 @@ def read_kml(element: Element, contents: Contents, folder: str = "") -> None:
 
 def _read_placemark(placemark: Element, folder: str, contents: Contents) -> None:
     data = _extended_data(placemark)
-    name, role = to_name(placemark.text_of("name")), to_key(data.get("role"))
-    label = Label(line=placemark.line, name=name, folder=folder, role=role)
+    data = by_key({"description": placemark.text_of("description")}) | data
+    label = replace(
+        read_label(data, folder, placemark.line), name=to_name(placemark.text_of("name"))
+    )
     geometries = list(_geometries(placemark))
     if not geometries:
         contents.skip(label.describe("placemark"), "It has no geometry.", label.line)
@@ -58,6 +63,10 @@ def _read_placemark(placemark: Element, folder: str, contents: Contents) -> None
             contents.add(Shape(label, [_ring(geometry)]))
         elif geometry.tag == "linestring":
             contents.add_line(label, "line", _ring(geometry))
+        elif geometry.tag in ("track", "multitrack"):
+            fixes = geometry.find("coord") + geometry.find("track", "coord")
+            path = [to_lon_lat(_numbers(fix.text), fix.line) for fix in fixes if fix.text]
+            contents.add_line(label, geometry.tag, path)
         else:
             contents.skip(
                 label.describe(geometry.tag), "It is neither an area nor an SP.", label.line
@@ -97,6 +106,11 @@ def _tuples(geometry: Element) -> tuple[list[list[str]], int]:
     return tuples, found[0].line
 
 
+def _numbers(coord: str) -> list[str]:
+    """A track's positions are parted by spaces, though some writers use commas."""
+    return coord.split() if " " in coord.replace(", ", ",") else coord.split(",")
+
+
 def _ring(geometry: Element) -> Ring:
     tuples, line = _tuples(geometry)
     return [to_lon_lat(numbers, line) for numbers in tuples]
@@ -127,4 +141,5 @@ def _marker(point: Element, label: Label, data: dict[str, Any]) -> Marker:
     # A raised point is what the user sees and edits, so it outranks its ExtendedData.
     if height is None or height.basis == "elevation":
         height = read_height(data, label.line) or height
-    return Marker(label, lat, lon, height, read_radius_m(data, label.line))
+    radius_m = read_radius_m(data, label.line)
+    return Marker(label, lat, lon, height, radius_m, remarks=read_remarks(data))

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from app.imports.contents import Basis, Contents, Height, Label, Marker
+from app.imports.circles import circle
+from app.imports.contents import Basis, Contents, Height, Label, Marker, Ring, Shape
 from app.imports.flight import warn_of_no_hovers
 from app.imports.values import fault, to_lat_lon, to_number
 
 WAYPOINT, LOITER_TIME, SPLINE_WAYPOINT, DELAY, SET_HOME = 16, 19, 82, 93, 179
+EXCLUSION_VERTEX, EXCLUSION_CIRCLE = 5002, 5004
 FRAMES: dict[float, Basis] = {0: "amsl", 3: "home", 10: "ground"}
 FRAMES |= {5: "amsl", 6: "home", 11: "ground"}
 
@@ -46,7 +48,7 @@ def read_home(position: list[Any], line: int, contents: Contents) -> None:
 
 def read_items(items: list[Item], contents: Contents) -> None:
     """The timed hovers are the SPs or, in a mission that has none, the waypoints."""
-    items = _fold_holds(items, contents)
+    items = _fold_holds(_take_fences(items, contents), contents)
     hovers = {item.number for item in items if _holds(item)}
     for item in items:
         if item.command == SET_HOME:
@@ -59,6 +61,27 @@ def read_items(items: list[Item], contents: Contents) -> None:
             contents.add(_marker(item))
     if not hovers and any(item.command in _STOPS for item in items):
         warn_of_no_hovers(contents)
+
+
+def _take_fences(items: list[Item], contents: Contents) -> list[Item]:
+    """Adds the no-fly zones, as Mission Planner saves a fence, and returns the other items."""
+    ring: Ring = []
+    fences = [item for item in items if item.command in (EXCLUSION_VERTEX, EXCLUSION_CIRCLE)]
+    for item in fences:
+        label = Label(line=item.line, name=f"fence {item.number}", role="keep_out")
+        lat, lon = to_lat_lon(item.params[4], item.params[5], item.line)
+        if item.command == EXCLUSION_CIRCLE:
+            contents.add(circle(label, lat, lon, item.param(0, "radius")))
+            continue
+        ring.append((lon, lat))
+        if len(ring) >= item.param(0, "vertex count"):
+            contents.add(Shape(label, [ring]))
+            ring = []
+    if ring:
+        raise fault(
+            fences[-1].line, "the fence has fewer corners than it says, so it is cut short."
+        )
+    return [item for item in items if item.command not in (EXCLUSION_VERTEX, EXCLUSION_CIRCLE)]
 
 
 def _holds(item: Item) -> bool:

@@ -7,11 +7,27 @@ from pydantic import BaseModel, Field
 
 from app.errors import InvalidRequest
 
-Format = Literal["geojson", "kml", "kmz", "gpx", "csv", "plan", "waypoints"]
+Format = Literal[
+    "geojson",
+    "kml",
+    "kmz",
+    "gpx",
+    "csv",
+    "plan",
+    "waypoints",
+    "shapefile",
+    "geopackage",
+    "xlsx",
+    "wkt",
+    "poly",
+    "cot",
+    "tak",
+]
 Reference = Literal["ground", "center", "amsl"]
 Unit = Literal["m", "ft"]
 
 ALTITUDE_RANGE_M = {"ground": (0, 5000), "center": (-1000, 5000), "amsl": (-500, 10_000)}
+CORRIDOR_RANGE_M = (10, 10_000)
 
 
 @dataclass(frozen=True)
@@ -32,12 +48,21 @@ class ImportOptions:
     """The folder or route that holds the SPs, or the start of their names."""
     encoding: str | None = None
     """The code page of a file that is not Unicode, such as `cp1250`."""
+    corridor_width_m: float | None = None
+    """The whole width of a search area that runs along the file's track or line."""
+    epsg: int | None = None
+    """The coordinate system of a GIS file or a table, in place of the file's."""
 
     def __post_init__(self) -> None:
         for name, choices in (("altitude_reference", Reference), ("altitude_unit", Unit)):
             if getattr(self, name) not in (None, *get_args(choices)):
                 listed = ", ".join(get_args(choices))
                 raise InvalidRequest(f"{name} must be one of {listed}.", field=name)
+        low_m, high_m = CORRIDOR_RANGE_M
+        if self.corridor_width_m is not None and not low_m <= self.corridor_width_m <= high_m:
+            raise InvalidRequest(
+                f"corridor_width_m must lie between {low_m} and {high_m}.", field="corridor_width_m"
+            )
         references = {"altitude_m": self.altitude_reference or "ground", "home_altitude_m": "amsl"}
         for name, reference in references.items():
             value, (low, high) = getattr(self, name), ALTITUDE_RANGE_M[reference]
@@ -57,7 +82,9 @@ class ImportedPosition(BaseModel):
 
 class ImportedCircle(BaseModel):
     center: ImportedPosition = Field(description="The centre of the search area.")
-    radius_m: float | None = _optional("Its radius, when the file gives one.")
+    radius_m: float | None = _optional(
+        "Its radius, when the file gives one, or an uncertainty over the default."
+    )
 
 
 class ImportedPolygon(BaseModel):
@@ -88,11 +115,14 @@ class ImportNotice(BaseModel):
 
 
 class Imported(BaseModel):
-    """What a file holds. `area` and `layout` go into a prediction request as they are."""
+    """What a file holds. `area`, `layout` and `keep_out` go into a request as they are."""
 
     format: Format = Field(description="The format, told by content.")
     area: ImportedCircle | ImportedPolygon | None = Field(description="The search area, if any.")
     layout: ImportedLayout | None = Field(description="The service points, if there are 4 to 24.")
+    keep_out: list[dict[str, Any]] = Field(
+        description="The no-fly zones, each a GeoJSON Polygon or MultiPolygon."
+    )
     home: ImportedPosition | None = Field(description="The take-off point, if any.")
     skipped: list[Skipped] = Field(description="What the file holds that was not used.")
     warnings: list[ImportNotice] = Field(description="What to check before sending.")

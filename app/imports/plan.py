@@ -1,5 +1,6 @@
 """QGroundControl `.plan` files."""
 
+from app.imports.circles import circle
 from app.imports.contents import Contents, Label, Ring, Shape
 from app.imports.json_tree import JsonObject, to_list
 from app.imports.mission import Item, read_home, read_items
@@ -26,7 +27,9 @@ def read_plan(root: JsonObject, contents: Contents) -> None:
         else:
             items.append(_simple_item(number, item))
     read_items(items, contents)
-    _skip_extras(root, contents)
+    _read_fence(root.child("geoFence"), contents)
+    if (rally := root.child("rallyPoints")).get("points"):
+        contents.skip("rally points", "They are landing places.", rally.line)
 
 
 def _simple_item(number: int, item: JsonObject) -> Item:
@@ -55,9 +58,21 @@ def _outline(item: JsonObject) -> Ring:
     ]
 
 
-def _skip_extras(root: JsonObject, contents: Contents) -> None:
-    fence, rally = root.child("geoFence"), root.child("rallyPoints")
-    if any(fence.get(key) for key in ("circles", "polygons", "polygon")):
+def _read_fence(fence: JsonObject, contents: Contents) -> None:
+    """A fence that keeps the aircraft out is a no-fly zone."""
+    parts = fence.children("polygons") + fence.children("circles")
+    zones = [part for part in parts if part.get("inclusion") is False]
+    for number, zone in enumerate(zones, 1):
+        label = Label(line=zone.line, name=f"fence {number}", role="keep_out")
+        if "circle" in zone:
+            disc = zone.child("circle")
+            lon, lat = to_lon_lat(
+                to_list(disc.get("center"), '"center"', disc.line)[1::-1], disc.line
+            )
+            contents.add(
+                circle(label, lat, lon, to_number(disc.get("radius"), "radius", disc.line))
+            )
+        else:
+            contents.add(Shape(label, [_outline(zone)]))
+    if len(zones) < len(parts) or fence.get("polygon"):
         contents.skip("geofence", "It bounds the flight, not the search.", fence.line)
-    if rally.get("points"):
-        contents.skip("rally points", "They are landing places.", rally.line)

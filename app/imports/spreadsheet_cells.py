@@ -4,32 +4,41 @@ import re
 
 from app.errors import InvalidRequest
 from app.imports.models import Unit
+from app.imports.projection import Projection
 from app.imports.properties import UNITS
 from app.imports.values import fault, quote, to_number
-from app.missions.places import read_angle, read_place
+from app.missions.places import Reading, read_angle, read_notation, read_place
 from app.missions.places.angles import Axis
 
 _LENGTH = re.compile(r"(.*?\d) ?([a-z]*|')\.?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d?([ ,.'’])\d{3}(?:(?!\1)[.,]\d+)?")
+_METRES = re.compile(r"-?[1-9]\d{4,7}(?:[.,]\d+)?")
 _EXPONENT = re.compile(r"[-+]?\d[.,]\d+[eE][-+]?\d{1,2}")
 
 
-def read_position(cells: list[str], line: int) -> tuple[float, float]:
-    """From a latitude and a longitude, from a zone and its metres, or from one string."""
-    if len(cells) == 2:
+def read_pair(cells: list[str], projection: Projection, line: int) -> tuple[float, float]:
+    """Latitude and longitude, from those two or from a northing and an easting."""
+    if projection.is_degrees and not all(map(_METRES.fullmatch, cells)):
         return _read_angle(cells[0], "latitude", line), _read_angle(cells[1], "longitude", line)
-    text = " ".join(cells)
+    ((lon, lat),) = projection.ring([[re.sub("[ '’]", "", cell) for cell in cells[::-1]]], line)
+    return lat, lon
+
+
+def read_text_position(text: str, may_be_message: bool, line: int) -> Reading:
+    """From one string, such as a grid reference or a link."""
     try:
-        first, *others = read_place(text)
+        first, *others = read_place(text) if may_be_message else read_notation(text)
     except InvalidRequest as refusal:
         raise fault(line, refusal.detail[0].lower() + refusal.detail[1:]) from None
+    except ValueError as error:
+        raise fault(line, f"cannot read {quote(text)} as a place: {error}.") from None
     if others:
         raise fault(
             line,
             f"{quote(text)} may be {first.notation} or {others[0].notation}. "
             "In place of S, write 'band S' or 'south'.",
         )
-    return first.lat, first.lon
+    return first
 
 
 def _read_angle(text: str, axis: Axis, line: int) -> float:

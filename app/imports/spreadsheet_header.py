@@ -4,16 +4,20 @@ from dataclasses import dataclass
 
 from app.imports.litchi import litchi_columns
 from app.imports.properties import REFERENCE_KEYS, UNIT_KEYS, HeightName, read_height_name
-from app.imports.values import fault, quote, to_words
+from app.imports.remarks import NOTE_KEYS, names_accuracy
+from app.imports.values import fault, quote, to_key, to_words
 
 # Each meaning's headers, best first.
 _HEADERS = {
-    "lat": "lat latitude latitud latitudine breite breitengrad y",
-    "lon": "lon long lng longitude longitud longitudine lange laenge langengrad x",
+    "lat": "lat latitude latitud latitudine breite breitengrad y ycoord y_coord y_coordinate",
+    "lon": "lon long lng longitude longitud longitudine lange laenge langengrad "
+    "x xcoord x_coord x_coordinate",
     "zone": "zone utm_zone",
     "east": "easting utm_easting",
     "north": "northing utm_northing",
     "place": "mgrs usng utm lat_lon lat_long coordinates coordinate coords place position location",
+    "wkt": "wkt wkt_geom wkt_geometry geom_wkt geometry_wkt",
+    "geometry": "geometry geom the_geom shape",
     "name": "name title label nom nombre nome sp service_point point waypoint id",
     "role": "role",
     "radius": "radius_m",
@@ -29,7 +33,14 @@ _MEANINGS = {
 # Not S or W: under "Longitude W" a positive number is west, so that header is not understood.
 _NOISE = {"deg", "degrees", "decimal", "dd", "ddm", "dms", "wgs", "84", "wgs84", "gps", "n", "e"}
 _NOISE |= {"north", "east", "in", "m", "sp", "point", "waypoint"}
-_POSITIONS = (("lat", "lon"), ("zone", "east", "north"), ("place",))
+_POSITIONS = (
+    ("lat", "lon"),
+    ("zone", "east", "north"),
+    ("wkt",),
+    ("place",),
+    ("geometry",),
+    ("north", "east"),
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,8 @@ class Header:
     position: tuple[str, ...]
     height: HeightName | None
     litchi: dict[str, int]
+    accuracies: list[int]
+    notes: list[int]
 
     def title(self, meaning: str) -> str:
         return self.titles[self.columns[meaning]]
@@ -47,7 +60,8 @@ class Header:
     @property
     def unread(self) -> list[int]:
         return sorted(
-            set(range(len(self.titles))) - {*self.columns.values(), *self.litchi.values()}
+            set(range(len(self.titles)))
+            - {*self.columns.values(), *self.litchi.values(), *self.accuracies}
         )
 
 
@@ -63,6 +77,7 @@ def read_header(titles: list[str], line: int) -> Header:
     candidates = _candidates(titles)
     position = _position(candidates) or ()
     unused = {meaning for group in _POSITIONS if group != position for meaning in group}
+    unused -= set(position)
     heights = {i: name for i, title in enumerate(titles) if (name := read_height_name(title))}
     if heights:
         # Among equals, metres; a second column in the same unit is a clash.
@@ -76,7 +91,11 @@ def read_header(titles: list[str], line: int) -> Header:
         if meaning not in unused
     }
     height = heights.get(columns.get("height", -1))
-    return Header(line, titles, columns, position, height, litchi_columns(titles))
+    accuracies = [index for index, title in enumerate(titles) if names_accuracy(title)]
+    notes = [index for index, title in enumerate(titles) if to_key(title) in NOTE_KEYS]
+    return Header(
+        line, titles, columns, position, height, litchi_columns(titles), accuracies, notes
+    )
 
 
 def _candidates(titles: list[str]) -> dict[str, list[tuple[int, int]]]:
@@ -87,7 +106,7 @@ def _candidates(titles: list[str]) -> dict[str, list[tuple[int, int]]]:
         if known := _MEANINGS.get("_".join(words)) or _MEANINGS.get("_".join(quiet)):
             meaning, rank = known
             if meaning in ("lat", "lon"):  # "lat" beside "latitude" is a clash; "y" is not.
-                rank = int(quiet in (["x"], ["y"]))
+                rank = int(quiet[0][0] in "xy")
             candidates.setdefault(meaning, []).append((rank, index))
     return candidates
 

@@ -65,6 +65,10 @@ def to_name(value: Any) -> str:
     return "".join(char for char in words if char.isprintable() or char in _JOINERS)
 
 
+def same_name(first: str, second: str) -> bool:
+    return to_name(first).casefold() == to_name(second).casefold()
+
+
 def to_words(text: str) -> list[str]:
     """The words of a header or a key, whatever their case, accents and punctuation."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200].replace("º", "°"))

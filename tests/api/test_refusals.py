@@ -124,3 +124,24 @@ def test_every_body_has_a_size_limit(server):
     refused(server.client.post("/v1/plans", content=big), 413, "too_large", "2,097,152")
     refused(server.client.post("/v1/plans", content=iter([big])), 413, "too_large")  # chunked
     refused(server.client.post("/v1/imports", files={"file": ("a.csv", big * 7)}), 413, "too_large")
+
+
+@pytest.mark.parametrize(
+    ("center", "hint"),
+    [
+        ("36.22 84.273", "minus sign looks missing (west is negative): lat 36.220000, lon -84.273"),
+        ({"lat": -36.22, "lon": -84.273}, "minus sign looks wrong (south"),
+        ("84.273, 36.22", "swapped, with a minus sign"),
+    ],
+)
+def test_a_sign_that_would_fit_is_pointed_out(server, center, hint):
+    request = {"terrain_id": "demo", "area": {"center": center}}
+    refused(server.client.post("/v1/predictions", json=request), 422, "terrain_not_covering", hint)
+
+
+def test_two_places_in_one_text_are_offered_as_a_choice(server):
+    text = "Car at 36.2200, -84.2730, phone at 36.2300, -84.2730"
+    problem = refused(
+        server.client.get("/v1/places", params={"text": text}), 422, "invalid_request", "Which one"
+    )
+    assert [candidate["lat"] for candidate in problem["candidates"]] == [36.22, 36.23]

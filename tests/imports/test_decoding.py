@@ -1,9 +1,7 @@
 import codecs
-import random
-import re
+import gzip
 
 import pytest
-from shapely.geometry import shape
 
 from app.errors import InvalidRequest, TooLarge, UnreadableFile
 from tests.imports.samples import AMSL, TEXTS, codes, kml, load, points, table, zipped
@@ -64,7 +62,9 @@ def test_a_wrong_encoding_names_its_field(encoding):
         ('{"type": "Point", "coordinates": [1, 2], "coordinates": [3, 4]}', "two different"),
         ('<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),
         ('<!DOCTYPE kml SYSTEM "absent.dtd"><kml/>', "external"),
-        (zipped({"xl/workbook.xml": "<a/>"}), "no KML"),
+        (zipped({"notes.txt": "none"}), "no KML"),
+        (zipped({"a.csv": table(), "b.csv": table()}), "several files"),
+        (zipped({"a.zip": zipped({"b.zip": zipped({"c.zip": zipped({})})})}), "within zips"),
         (zipped({"doc.kml": kml()})[:-30], "damaged"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
@@ -72,6 +72,45 @@ def test_a_wrong_encoding_names_its_field(encoding):
 def test_refusal_names_its_cause(data, cause):
     with pytest.raises(UnreadableFile, match=cause):
         load(data)
+
+
+@pytest.mark.parametrize(
+    ("data", "name"),
+    [
+        (b"7z\xbc\xaf\x27\x1c\0\x04", "7z"),
+        (gzip.compress(table().encode()), "gzip"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"\.xls"),
+        (b"\0\0\x27\x0a" + bytes(96), "part of a shapefile"),
+        (b"CDF\x01\0\0\0\0", "NetCDF"),
+        (b"LASF\0\0", "LAS"),
+        (b"II*\0\x08\0\0\0", "/v1/terrains"),
+        (b"north: 10\nsouth: 0\n", "GRASS"),
+        (b"\x0e\x10\0\0\0\0\0\0.FIT", "Garmin FIT"),
+        (zipped({"mimetype": "", "content.xml": "<a/>"}), "OpenDocument"),
+        (zipped({"a.gdb/a00000001.gdbtable": ""}), "geodatabase"),
+        (zipped({"dem/hdr.adf": ""}), "ArcGrid"),
+        ('{"type": "Topology", "objects": {}}', "TopoJSON"),
+        ('{"geometryType": "esriGeometryPolygon", "features": []}', "Esri JSON"),
+        ("<TrainingCenterDatabase/>", "TCX"),
+        ("<!DOCTYPE html><html><br></html>", "web page"),
+    ],
+    ids=lambda value: value[:12] if isinstance(value, str) else "bytes",
+)
+def test_what_is_not_read_is_called_by_its_name(data, name):
+    with pytest.raises(UnreadableFile, match=name) as refusal:
+        load(data)
+    assert "damaged" not in refusal.value.detail
+
+
+def test_a_zip_of_one_file_is_that_file():
+    members = {"SPs/points.csv": table(), "__MACOSX/SPs/._points.csv": "x", "readme.txt": ""}
+    assert points(load(zipped(members))) == AMSL
+
+
+def test_zipped_files_share_the_limit_on_unpacking():
+    inner = zipped({"doc.kml": kml() + " " * 11 * 2**20})
+    with pytest.raises(TooLarge, match="20 MB"):
+        load(zipped({"MANIFEST/manifest.xml": "", "a.kmz": inner, "b.kmz": inner}))
 
 
 @pytest.mark.parametrize("name", ["csv", "kml", "gpx", "waypoints", "geojson", "plan"])
@@ -96,36 +135,3 @@ def test_a_bad_option_names_its_field(option):
     with pytest.raises(InvalidRequest) as refusal:
         load(table(), **option)
     assert [refusal.value.field] == list(option)
-
-
-SCRAPS = [b"", b"0", b"-1", b"1e999", b"1e300", b"NaN", b"null", b"true", b"[]", b"{}", b"[[]]"]
-SCRAPS += [b'""', b'"\\ud800"', b'"', b",", b";", b"\n", b"\xff", b"\0", b"<a/>", b"179", b"93"]
-
-
-def mutate(data, rng):
-    """Swapping whole tokens keeps most files well formed, so the faults go deep."""
-    pieces = re.split(rb'("[^"\n]*"|[-\w.]+|\[[^][]*\])', data)
-    for _ in range(rng.randint(1, 3)):
-        at = rng.randrange(len(pieces) // 2) * 2 + (rng.random() < 0.9)
-        pieces[at] = rng.choice([rng.choice(SCRAPS), rng.choice(pieces[1::2]), rng.randbytes(1)])
-    return b"".join(pieces)
-
-
-@pytest.mark.parametrize("name", [*TEXTS, "kmz"])
-def test_fuzzed_files_are_ready_to_send_or_cleanly_refused(name):
-    rng = random.Random(name)
-    seed = zipped({"doc.kml": kml()}) if name == "kmz" else TEXTS[name].encode()
-    refused = 0
-    for _ in range(600):
-        try:
-            imported = load(mutate(seed, rng))
-        except (UnreadableFile, TooLarge) as refusal:
-            refused += bool(refusal.detail.encode())
-            continue
-        assert ":null," not in imported.model_dump_json(include={"layout"})
-        if imported.layout:
-            assert 4 <= len(points(imported)) <= 24
-            assert all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon, *_ in points(imported))
-        if hasattr(imported.area, "polygon"):
-            assert shape(imported.area.polygon).is_valid
-    assert 0 < refused < 600

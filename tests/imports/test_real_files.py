@@ -1,4 +1,5 @@
 import pytest
+from pyproj import Geod
 from shapely.geometry import shape
 
 from app.errors import UnreadableFile
@@ -6,6 +7,7 @@ from tests.imports.samples import codes, load, points
 
 # The format, the area's type, the number of SPs and of skipped items, and one warning.
 EXPECTED = {
+    "pilot2_seed.kmz": ("kmz", None, 0, 2, "too_few_service_points"),
     "caltopo_export_extract.json": ("geojson", "Polygon", 0, 6, "several_areas"),
     "mission_planner.waypoints": ("waypoints", None, 5, 1, "below_home"),
     "mojstrovka_track.gpx": ("gpx", None, 0, 1, "nothing_usable"),
@@ -48,3 +50,44 @@ def test_real_positions(read):
     ]:
         centroid = shape(read(name, **options).area.polygon).centroid
         assert (centroid.x, centroid.y) == pytest.approx(centre, abs=1e-3)
+
+
+@pytest.fixture
+def collected(shared):
+    return lambda name, **options: load((shared / "inputs" / name).read_bytes(), **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "count", "height"),
+    [
+        ("litchi_above_takeoff.csv", {"home_altitude_m": 600}, 12, (700, "amsl")),
+        ("litchi_above_ground.csv", {}, 6, (100, "ground")),
+        ("dji_pilot_waypoints.kmz", {"home_altitude_m": 600}, 12, (660, "amsl")),
+        ("qgis_xcoord.csv", {}, 6, (100, "ground")),
+        ("points.xlsx", {}, 6, (90, "ground")),
+    ],
+)
+def test_collected_layouts(collected, name, options, count, height):
+    sps = points(collected(name, **options))
+    assert (len(sps), sps[0][:2], {sp[2:] for sp in sps}) == (count, (36.223605, -84.273), {height})
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "tak_polygon.cot",
+        "shapefile_area.zip",
+        "qgis_utm.geojson",
+        "geopackage_area.gpkg",
+        "mission_planner.poly",
+    ],
+)
+def test_collected_areas(collected, name):
+    area = shape(collected(name).area.polygon)
+    assert (area.centroid.y, area.centroid.x) == pytest.approx((36.22, -84.273), abs=1e-5)
+    assert abs(Geod(ellps="WGS84").geometry_area_perimeter(area)[0]) == pytest.approx(104e3, 0.005)
+
+
+def test_a_dji_sample_is_flown_above_its_take_off_point(read):
+    sps = points(read("dji_psdk_waypoint_v3.kmz", home_altitude_m=20))
+    assert (len(sps), sps[0]) == (14, (22.57749398646, 113.943123779504, 120, "amsl"))

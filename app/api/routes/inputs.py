@@ -1,14 +1,16 @@
 """Reading what teams have: a typed place, or a file with an area and a layout."""
 
+import re
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, File, Query, UploadFile
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from app.api.dependencies import HEAVY, TheService
 from app.api.examples import DEMO_PLACE
 from app.api.forms import Form
 from app.imports import Imported, ImportOptions, read_import
+from app.imports.models import CORRIDOR_RANGE_M
 from app.missions.base import Input, Name, PlaceText
 from app.missions.locate import Locator, Understood
 from app.missions.requests import Altitude, AltitudeReference
@@ -24,7 +26,11 @@ class PlaceQuery(Input):
 
 
 class ImportForm(Form):
-    file: UploadFile = Field(description="GeoJSON, KML, KMZ, GPX, CSV, .plan or .waypoints.")
+    file: UploadFile = Field(
+        description="GeoJSON, KML, KMZ, GPX, a zipped shapefile, GeoPackage, WKT, .poly, "
+        "Cursor-on-Target or a TAK package, CSV or .xlsx, or a mission: .plan, .waypoints, DJI or "
+        "Litchi."
+    )
     altitude_m: Altitude | None = Field(None, description="For every SP, in place of the file's.")
     altitude_reference: AltitudeReference | None = Field(
         None, description="Of `altitude_m` or, without it, of heights that the file leaves unclear."
@@ -38,6 +44,24 @@ class ImportForm(Form):
         None, description="The folder or route that holds the SPs, or the start of their names."
     )
     encoding: Name | None = Field(None, description="A code page, such as cp1250.")
+    corridor_width_m: float | None = Field(
+        None,
+        ge=CORRIDOR_RANGE_M[0],
+        le=CORRIDOR_RANGE_M[1],
+        description="Makes the area a corridor along the track or line, this wide in all.",
+    )
+    epsg: int | None = Field(
+        None,
+        ge=1024,
+        le=999_999,
+        description="The coordinate system of a GIS file or a table, in place of the file's: "
+        "27700 or EPSG:27700.",
+    )
+
+    @field_validator("epsg", mode="before")
+    @classmethod
+    def _without_prefix(cls, code: object) -> object:
+        return re.sub(r"(?i)^\s*EPSG\s*:*", "", code) if isinstance(code, str) else code
 
 
 @router.get("/places")
@@ -52,5 +76,6 @@ def read_typed_place(query: Annotated[PlaceQuery, Query()], service: TheService)
 
 @router.post("/imports", dependencies=[HEAVY])
 def import_file(form: Annotated[ImportForm, File()]) -> Imported:
-    """An `area` and a `layout` ready to send, and what was skipped. Nothing is stored."""
-    return read_import(form.file.file.read(), ImportOptions(**form.model_dump(exclude={"file"})))
+    """`area`, `layout` and `keep_out`, ready to send, and what was skipped. Nothing is stored."""
+    options = ImportOptions(**form.model_dump(exclude={"file"}))
+    return read_import(form.file.file.read(), options, form.file.filename or "")

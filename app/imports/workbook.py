@@ -1,0 +1,105 @@
+"""Excel workbooks. A sheet is turned into text, and read as a CSV is."""
+
+import csv
+import io
+import re
+import warnings
+from itertools import islice
+from typing import Any
+
+from app.errors import Refusal, TooLarge
+from app.imports.archive import Archive
+from app.imports.contents import MAX_FEATURES, Contents
+from app.imports.models import ImportOptions
+from app.imports.projection import Projections
+from app.imports.spreadsheet import has_header, read_table
+from app.imports.values import fault, quote, same_name, to_name
+
+_MAX_COLUMNS = 200
+_MAX_SHEETS = 50
+_MAX_ROWS = 1_100_000  # Excel's own limit, for sheets that are formatted to the bottom.
+_MAX_CHARACTERS = 20 * 2**20
+# A formula that was never calculated would pass for an empty cell.
+_UNCALCULATED = re.compile(
+    rb'<c\b(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def read_workbook(
+    data: bytes,
+    archive: Archive,
+    options: ImportOptions,
+    projections: Projections,
+    contents: Contents,
+) -> None:
+    """Sheets are often alternatives, so only the first table is read, or those that are named."""
+    for name in archive.names:  # This also holds the whole workbook to the limit on unpacking.
+        if _UNCALCULATED.search(archive.read(name)) and "worksheets/" in name:
+            raise fault(
+                None,
+                "the workbook has formulas with no saved values. Open it in Excel and save it.",
+            )
+    sheets = _sheets(data)
+    tables = [title for title, text in sheets.items() if has_header(text)] or list(sheets)[:1]
+    if not tables:
+        raise fault(None, "the workbook is empty.")
+    for_layout, for_area = (
+        [title for title in tables if name and same_name(title, name)]
+        for name in (options.layout_name, options.area_name)
+    )
+    chosen = for_area + (for_layout or [title for title in tables if title not in for_area][:1])
+    for title, text in sheets.items():
+        if title in chosen:
+            read_table(text, options, projections, contents, folder=title)
+        elif title in tables:
+            advice = "To use it, give its name as layout_name or area_name."
+            contents.skip(f'sheet "{title}"', advice, None)
+            contents.warn("sheet_unused", f"The sheet {quote(title)} was not read. {advice}")
+        else:
+            contents.skip(f'sheet "{title}"', "It has no header that names the position.", None)
+
+
+def _sheets(data: bytes) -> dict[str, str]:
+    """The text of each visible sheet that holds anything, by its title."""
+    import openpyxl  # Slow to import.
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions that it drops.
+            book = openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+            )
+            shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            if len(shown) > _MAX_SHEETS:
+                raise TooLarge(f"The workbook has over {_MAX_SHEETS} sheets. Keep only the SPs.")
+            texts = {to_name(sheet.title): _text(sheet, len(shown)) for sheet in shown}
+    except Refusal:
+        raise
+    except Exception:  # The library lets errors of many kinds through.
+        raise fault(
+            None, "the workbook cannot be read. Save it again, or save it as CSV."
+        ) from None
+    return {title: text for title, text in texts.items() if text.strip()}
+
+
+def _text(sheet: Any, sheet_count: int) -> str:
+    """One line a row, so that a fault's line is the row's number."""
+    sheet.reset_dimensions()  # Some programs state them wrongly.
+    buffer, filled = io.StringIO(), 0
+    writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
+    for row in islice(sheet.iter_rows(values_only=True), _MAX_ROWS):
+        if not row:
+            buffer.write("\n")
+            continue
+        cells = [_cell(value) for value in row[:_MAX_COLUMNS]]
+        writer.writerow(cells if any(cells) else [])
+        filled += 1
+        if filled > 5 * MAX_FEATURES or buffer.tell() * sheet_count > _MAX_CHARACTERS:
+            raise TooLarge(f"The sheet {quote(sheet.title)} is too large. Keep only the SPs.")
+    return buffer.getvalue().rstrip("\n")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float) and not value.is_integer():
+        return f"{value:.10f}"  # Never three decimals, which could be thousands.
+    return "" if value is None else " ".join(str(value).replace("\0", "").split())
