@@ -74,7 +74,7 @@ def _without(features: list[Feature], others: Sequence[Feature]) -> list[Feature
 
 def _why_unused(feature: Feature) -> str:
     if isinstance(feature, Line):
-        return "An open line is not an area. corridor_width_m makes a corridor of it."
+        return "An open line is not an area."
     if role_of(feature) not in ("", "search_area"):
         return f"Its role is {role_of(feature)}, and it was not chosen."
     if isinstance(feature, Shape):

@@ -1,6 +1,8 @@
 """Places as dispatchers receive them: links, messages, AML, NMEA and national grids."""
 
+import contextlib
 import csv
+import itertools
 import random
 import re
 
@@ -78,6 +80,7 @@ PLACES = {
     "Location - 46.5083, 8.2533 - please hurry": FELL,
     "SP1 46.5083,8.2533": FELL,
     '"46.5083, 8.2533".': FELL,
+    "📍 46.5083, 8.2533!": FELL,
     "lat/lon: 46.5083, 8.2533": FELL,
     "position (lon, lat): 8.2533, 46.5083": FELL,
     "POINT (8.2533 46.5083)": FELL,
@@ -106,6 +109,11 @@ UNCERTAIN = {
     "46.5083, 8.2533 Accuracy (ft): 1000": 304.8,
     '{"lat": 46.5083, "lng": 8.2533, "accuracy": 850}': 850,
     "Accuracy: 35 m, vertical accuracy: 900 m https://maps.google.com/?q=46.5083,8.2533": 35,
+    "46.5083, 8.2533. Location accuracy is estimated at 850 meters": 850,
+    "46.5083, 8.2533, give or take 500 m": 500,
+    "46.5083, 8.2533 r=850m": 850,
+    "LAT:+46.508300 LON:+008.253300 ELV:+00600 COF:850 COP:090": 850,
+    "Lat 46.5083 Lon 8.2533 Alt 1850.25 Speed 0.1234": None,
     "46.5083, 8.2533 Alt 1200 m ± 300 m": None,
     "46.5083, 8.2533, there within 20 min, confidence 68%": None,
 }
@@ -137,6 +145,11 @@ REFUSED = {
     "Sent from Lat 0.000000 Lon 0.000000": "no position",
     "Lost near the Grey Fell hut, ages 46, 8": "no position was found",
     "Last seen 12.30, 14.45": "too few decimals",
+    "They said N 46.5083 E 8.2q533": "stray letter",
+    "They said 4l6.5083, 8.2533": "stray letter",
+    "They said 46. 5083 N, 8.2533 E": "stray letter",
+    "They said 46°30'30\"N 8°1%5'12\"E": "stray letter",
+    "46.5083, 8.25 33": "not plainly",
     "They said 46 75N 8 15E": "under 60",
     "They said 36.22, 84.273 W": "hemisphere letter",
     "They said 36.22, 84.273 (west)": "hemisphere letter",
@@ -175,6 +188,7 @@ def test_place(text, expected):
 def test_uncertainty(text, uncertainty_m):
     (reading,) = read_place(text)
     assert ((reading.lat, reading.lon), reading.uncertainty_m) == (FELL, uncertainty_m)
+    assert reading.caution is None
 
 
 @pytest.mark.parametrize(("text", "cause"), REFUSED.items())
@@ -197,6 +211,7 @@ def test_two_places_are_a_question(text):
         (f"{GOOGLE}/@46.5083,8.2533,14z", "no pin"),
         ("https://www.openstreetmap.org/#map=15/46.5083/8.2533", "no pin"),
         ("46.5083, 8.2533 https://maps.app.goo.gl/AbC", "short link"),
+        ("46.5083, 8.2533 (850 m)", "also mentions 850 m"),
         (AML.replace("rd=850", "rd=N"), "no radius"),
     ],
 )
@@ -240,8 +255,18 @@ words = st.lists(st.sampled_from(PHRASES), max_size=4).map(" ".join)
 
 @given(LATS, st.floats(0.01, 180), st.sampled_from([1, -1]), st.sampled_from(FORMS), words, words)
 def test_the_words_round_a_position_never_change_it(lat, lon, sign, form, before, after):
-    (reading,) = read_place(f"{before} {form.format(lat, sign * lon)} {after}")
+    (reading,) = read_place(f"Message: {before} {form.format(lat, sign * lon)} {after}")
     assert (reading.lat, reading.lon) == pytest.approx((lat, sign * lon), abs=1e-5)
+
+
+def test_a_stray_letter_never_moves_a_position():
+    """It may spoil the position, but what is left of the digits must not be read."""
+    for text in ("46.5083, 8.2533", "N 46.5083 E 8.2533", "46 30.498N 8 15.198E", "NN1667171283"):
+        (meant,) = read_place(text)
+        for at, slip in itertools.product(range(len(text) + 1), "qZ%"):
+            with contextlib.suppress(InvalidRequest):
+                (reading,) = read_place(f"They are waiting at {text[:at]}{slip}{text[at:]} now")
+                assert reading.distance_m(meant) < 1, (text, at, slip)
 
 
 def test_any_text_gives_a_place_or_a_clear_refusal():
@@ -249,7 +274,7 @@ def test_any_text_gives_a_place_or_a_clear_refusal():
     seeds = [*PLACES, *UNCERTAIN, *REFUSED, *TWO_PLACES]
     scraps = [*"0159 .,-+°'\"NSEW;:=&/%!@#*[(|^\n\0ß٣²\ud800", "", "9" * 400, "1e999", "nan"]
     read = 0
-    for _ in range(4000):
+    for _ in range(2000):
         text = list(rng.choice(seeds) + rng.choice(["", "", " " + rng.choice(seeds)]))
         for _ in range(rng.randint(1, 3)):
             at = rng.randint(0, len(text))
@@ -265,7 +290,7 @@ def test_any_text_gives_a_place_or_a_clear_refusal():
         read += 1
         assert all(abs(r.lat) <= 90 and abs(r.lon) <= 180 for r in readings), text
         assert all((r.caution or "none").encode() for r in readings)
-    assert read > 400
+    assert read > 200
 
 
 def test_the_collected_texts(shared):

@@ -22,6 +22,9 @@ __all__ = [
 
 EXAMPLES = "46.5083, 8.2533 or 46 30.5N 8 15.2E or 32T 442710 5150800 or 32T MS 42710 50800"
 _MAX_LISTED = 10
+_CONTEXT = re.compile(r"[^\W\d_]{2}|±|\d ?m\b|\+/?-|\d:\d\d\b|\d[./-]\d\d[./-]\d|\n.*\n")
+_QUOTES_AND_EMOJI = r"""\s"'*“”\U0001f300-\U0001faff"""
+_WRAPPING = re.compile(rf"\A[{_QUOTES_AND_EMOJI}]+|[{_QUOTES_AND_EMOJI}.,;:!?]+\Z")
 
 
 def read_place(text: str, on_terrain: OnTerrain = nowhere) -> list[Reading]:
@@ -68,7 +71,11 @@ def _read(text: str, on_terrain: OnTerrain) -> list[Reading]:
     except ValueError as fault:
         as_one_position = fault
     try:
-        return read_message(text, on_terrain)
+        readings = read_message(text, on_terrain)
+        if _CONTEXT.search(text):
+            return readings
+        # With no words round it, what does not belong is a slip of the finger.
+        return read_notation(_WRAPPING.sub("", text), on_terrain)
     except (NoPosition, SeveralPlaces):
         raise
     except ValueError:

@@ -16,19 +16,20 @@ from app.missions.places.plus_codes import PLUS_CODE
 from app.missions.places.prose import read_prose
 from app.missions.places.reading import NoPosition, OnTerrain, Reading, SeveralPlaces
 from app.missions.places.spelling import LIKE_WGS84, OTHER_DATUM, tidy, visible
-from app.missions.places.uncertainty import UNIT, take_uncertainty
+from app.missions.places.uncertainty import UNIT, longest_other_m, take_uncertainty
 
 # One place, written twice, differs by its rounding: most as a 100 m square beside degrees.
 _SAME_NOTATION_M, _OTHER_NOTATION_M = 15, 80
 _SAME_REGION_M = 100_000
+_WORTH_A_CAUTION_M = 200  # the default radius
 
-_GEO_URI = re.compile(r"\bgeo: ?(?:[,;] (?=[-+]?\d+\.\d|u=|crs=)|[^\s<>])+", re.IGNORECASE)
+_GEO_URI = re.compile(r"\bgeo: ?(?:[,;=] (?=[-+]?\d|u=|crs=)|[^\s<>])+", re.IGNORECASE)
 _METRES = r"(?:[EN][:=]? ?)?\d{6,8}(?:\.\d+)?(?: ?M)?(?: ?[EN]\b(?![:=]? ?\d{6}))?"
 _UTM = (
     r"\d\d?,? ?(?:NORTH|SOUTH|(?:BAND )?[A-Z])[ ,;:/]*"
     rf"(?:\d{{6,8}}(?:\.\d+)?(?: ?M)? ?[EN]|{_METRES})[ ,;/]+{_METRES}"
 )
-_DIGITS = r" ?(?:\d{3,5}[ ,/]{1,2}\d{2,}|\d{6,})"
+_DIGITS = r" ?(?:\d{3,5}[ ,/]{1,2}\d{2,}|\d{6,}(?! \d{5}))(?!%)"
 _REFERENCES = re.compile(
     rf"(?<![\w.+])(?:{_UTM}|\d\d? ?[C-X] ?[A-Z]{{2}}{_DIGITS}|(?:{BRITISH_SQUARE}){_DIGITS}"
     rf"|{PLUS_CODE}|{FIELDS})(?!\w|\.\d)"
@@ -98,6 +99,11 @@ def read_message(text: str, on_terrain: OnTerrain) -> list[Reading]:
     if mentions.unread and not caution:
         caution = f"Part of the text was not read: {mentions.unread[0]}."
     largest_m = max(filter(None, stated), default=None)
+    if not caution and not largest_m and (other_m := longest_other_m(rest)) > _WORTH_A_CAUTION_M:
+        caution = (
+            f"The text also mentions {other_m:,g} m. If that is how far off the position may be, "
+            "give it as the radius."
+        )
     return [replace(each, uncertainty_m=largest_m, caution=caution) for each in readings]
 
 

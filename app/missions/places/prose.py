@@ -28,7 +28,10 @@ _REWRITES = [
     for pattern, replacement in (
         (r"\b(?:\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d\d){1,2})(?![\d.]*[NSEW]\b|\d)", _BLANK),
         (r"(?<![\d:.NSEW])(?:[01]?\d|2[0-3])(?::[0-5]\d){1,2}(?:\.\d+)?(?![\d:]|[NSEW]\b)", _BLANK),
-        (rf"(?<![\d.,])-?\d+(?:[.,]\d{{1,2}}|,\d{{3}})? ?(?:(?!'){UNIT}|%|° ?[CF]\b)", _BLANK),
+        (
+            rf"(?<![\w.,°'])-?\d+(?:[.,]\d{{1,2}}|,\d{{3}})? ?(?:(?!'){UNIT}|%|° ?[CF]\b)(?!\d)",
+            _BLANK,
+        ),
         (rf"\( ?([NSEW]|{_COMPASS}) ?\)", r" \1"),
         (rf"\b(?:{_COMPASS}) (?:OF|FACE|SIDE|RIDGE|SLOPE|FLANK|TOP|SUMMIT|BANK|END)\b", _BLANK),
         (rf"\b(?:HEAD(?:ING|ED)|GOING|WALKING|MOVING|FACING|THE) (?:{_COMPASS})\b", _BLANK),
@@ -43,7 +46,19 @@ _REWRITES = [
     )
 ]
 _WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)?")
-_BREAK = re.compile(r"""[^\w .,;:/°'"+\-\[^]|_|[.:](?!\d)|(?<!\d):| -(?= \|)""")
+# Stands for a word, and for a slip of the finger, which spoils the position that it is in.
+_WORD_MARK, _SLIP = "\0", "¿"
+_WORD_REWRITES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"(?<![^ |(])(?:\0\d{1,4}|\d{1,4}\0)(?![.,:]?[^ |).,:;!?])", _WORD_MARK),  # SP1, 4G
+        (r"\0-(?=\d+[.,°]\d)", _SLIP),  # A hyphen, or a minus sign?
+        (r"(?<=[\0|]) - | - ?(?=[\0|])", _BLANK),  # A dash between phrases.
+        (r"(?<=[\d°'\"])(?:\0|[.,]\0(?=\d)|[%:](?=[^ \d|])|%|\.\.(?=\d))|\0(?=\d)", _SLIP),
+        (r"(?<![\d.,])(\d{1,3})\. (?=\d+(?![.,]?\d))", rf"\1{_SLIP}"),  # 46. 5083
+    )
+]
+_BREAK = re.compile(rf"""[^\w .,;:/°'"+\-\[^{_SLIP}]|_|[.:](?!\d)|(?<!\d):""")
 _STRAY = re.compile(r"\+?\d[\d/-]*|[,;/]*")
 _LIKE_A_PAIR = re.compile(r"\d[.,'°] ?\d.*\d[.,'°] ?\d|\d{3} ?[,/] ?\d")
 _LIKE_A_POSITION = re.compile(
@@ -71,10 +86,9 @@ def read_prose(text: str, on_terrain: OnTerrain) -> tuple[list[list[Reading]], l
 def _runs(text: str) -> list[str]:
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
-    text = _WORD.sub(lambda word: word[0] if _KEPT.fullmatch(word[0]) else "\0", text)
-    text = re.sub(r"\0\d{1,4}(?![\d°]|[.,]\d)", "\0", text)  # SP1, A9
-    text = re.sub(r"\0-(?=\d+[.,°]\d)", "\0 - - ", text)  # A hyphen, or a minus sign?
-    text = re.sub(r"(?<=[\0|]) - (?!- )| - ?(?=[\0|])", _BLANK, text)  # A dash between phrases.
+    text = _WORD.sub(lambda word: word[0] if _KEPT.fullmatch(word[0]) else _WORD_MARK, text)
+    for pattern, replacement in _WORD_REWRITES:
+        text = pattern.sub(replacement, text)
     runs = (re.sub(r"(?: ?[,;]){2,}", ";", run).strip(" ,;/") for run in _BREAK.split(text))
     return [run for run in runs if re.search(r"\d", run)]
 
@@ -101,6 +115,8 @@ def _read_run(run: str, on_terrain: OnTerrain) -> list[tuple[str, list[Reading]]
 
 
 def _fault(run: str) -> str:
+    if _SLIP in run:
+        return f"a stray letter or mark spoils it, at {_SLIP}"
     try:
         read_notation(run)
     except ValueError as fault:
@@ -139,7 +155,9 @@ def _halves_are_alike(span: str) -> bool:
     if any(not number.isdigit() for number in numbers[: half - 1] + numbers[half:-1]):
         return False
     if re.search("[A-Z°]", span):
-        return half == 1 or _middle_is_marked(span, half)
+        if half == 1:
+            return numbers[0].isdigit() == numbers[1].isdigit()
+        return _middle_is_marked(span, half)
     return not numbers[half - 1].isdigit() and not numbers[-1].isdigit()
 
 

@@ -18,10 +18,10 @@ _RANGE = r"(?:\d[\d.,]{0,9} ?(?:-|TO) ?)?"  # Of "500-800 m", the larger counts.
 _PLUS_MINUS = r"(?:±|\+ ?/? ?-)"
 NAMES = (
     r"H?ACC(?:URACY)?|UNC(?:ERT(?:AINTY)?)?|RADIUS|PR[EÉ]CISI[OÓ]NE?|(?:UN)?GENAUIGKEIT"
-    r"|INCERTITUDE|RAYON|RAGGIO|ACCURATEZZA|N[OØ]YAKTIGHET|NOGGRANNHET|CEP|EPE"
+    r"|INCERTITUDE|RAYON|RAGGIO|ACCURATEZZA|N[OØ]YAKTIGHET|NOGGRANNHET|CEP|EPE|COF"
 )
 # Common words, which mean an uncertainty only before a length.
-_LOOSE_NAMES = r"ERROR|ACCURATE|WITHIN|UMKREIS|CONFIDENCE"
+_LOOSE_NAMES = r"ERROR|ACCURATE|WITHIN|UMKREIS|CONFIDENCE|GOOD TO|GIVE OR TAKE|OR MINUS|R(?= ?=)"
 _FILLER = (
     r"(?:[ :=~<_(-]|\b(?:OF|IS|WAS|TO|WITHIN|ABOUT|AROUND|ROUGHLY|ONLY|UP|APPROX(?:IMATELY)?"
     rf"|CA|VON|DE|DI)\b(?:\.(?= ))?|{_PLUS_MINUS}){{0,12}}"
@@ -31,6 +31,12 @@ _VERTICAL = re.compile(
     rf"\b(?:V(?:ERT(?:ICAL)?)?|ALT(?:ITUDE)?|ELEV(?:ATION)?|HEIGHT|H[OÖ]HE|SPEED|BEARING)[ ._]*"
     rf"(?:(?:{NAMES}|ERROR)(?: ?\({UNIT}\))?|[:=]? ?{_AMOUNT} ?(?:{UNIT})? ?\(?{_PLUS_MINUS})"
     rf"{_FILLER}{_AMOUNT}(?: ?{UNIT})?"
+)
+_HEIGHT_WORDS = r"ALT(?:ITUDE)?|ELEV(?:ATION)?|ELV|HEIGHT|H[OÖ]HE|QUOTA|A?MSL|ASL|HIGH|Ü"
+# A number that its label explains, and that is neither a position nor an uncertainty.
+_LABELLED = re.compile(
+    rf"\b(?:{_HEIGHT_WORDS}|SPEED|COURSE|BEARING)\b\.?{_FILLER}\+?{_AMOUNT}"
+    rf"(?: ?{UNIT}|(?= ?(?:[;|]|$|,? [A-Z]{{2}})))|{_AMOUNT} ?{UNIT} (?:{_HEIGHT_WORDS})\b"
 )
 _PHRASES = [
     re.compile(pattern)
@@ -42,6 +48,7 @@ _PHRASES = [
         rf"(?<![\d.,]){_LENGTH} (?:{NAMES}|ERROR)\b",
         rf"(?:\b(?:HORIZONTAL_?)?(?:{NAMES})(?![A-Z]){_FILLER}|{_PLUS_MINUS} ?)"
         rf"(?P<amount>{_AMOUNT})(?P<unit>)(?! ?(?:[%°:]|MIN|H\b|HOUR|HRS|SEC|DEG|DAY|YEAR))",
+        rf"\b(?:{NAMES})(?: (?!{_HEIGHT_WORDS})[^\W\d_]+){{1,5}}{_FILLER}{_LENGTH}",
     )
 ]
 
@@ -55,15 +62,24 @@ def take_uncertainty(text: str) -> tuple[str, float | None]:
     found_m: list[float] = []
 
     def take(match: re.Match[str]) -> str:
-        unit = match["unit"] or "M"
-        scale = next(m for names, m in _METRES_PER.items() if re.fullmatch(names, unit))
-        found_m.append(round(_to_number(match["amount"], scale) * scale, 3))
+        found_m.append(_metres(match))
         return "|"
 
     text = _VERTICAL.sub("|", text)
     for phrase in _PHRASES:
         text = phrase.sub(take, text)
-    return text, max(found_m, default=0) or None
+    return _LABELLED.sub("|", text), max(found_m, default=0) or None
+
+
+def longest_other_m(rest: str) -> float:
+    """The longest length that `take_uncertainty` left, which may be one in unknown words."""
+    return max(map(_metres, re.finditer(rf"(?<![\w.,°]){_LENGTH}(?<!')", rest)), default=0)
+
+
+def _metres(match: re.Match[str]) -> float:
+    unit = match["unit"] or "M"
+    scale = next(m for names, m in _METRES_PER.items() if re.fullmatch(names, unit))
+    return round(_to_number(match["amount"], scale) * scale, 3)
 
 
 def _to_number(amount: str, metres_per_unit: float) -> float:
