@@ -1,5 +1,7 @@
 """The paths that a job's `links` lists."""
 
+import re
+
 _MAP_FILES = (
     "points",
     "map.png",
@@ -14,6 +16,8 @@ _MAP_FILES = (
     "route",
     "mission.plan",
     "mission.waypoints",
+    "mission.kmz",
+    "launch-sites",
     "fix",
 )
 _FILES = {
@@ -27,4 +31,4 @@ _FILES = {
 def links_of(job_id: str, kind: str, succeeded: bool) -> dict[str, str]:
     path = f"/v1/jobs/{job_id}"
     names = ("events", "cancel", *(_FILES[kind] if succeeded else ()))
-    return {"self": path, **{name.replace(".", "_"): f"{path}/{name}" for name in names}}
+    return {"self": path, **{re.sub("[.-]", "_", name): f"{path}/{name}" for name in names}}

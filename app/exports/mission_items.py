@@ -7,7 +7,8 @@ from app.routing.models import Route, Waypoint
 WAYPOINT, LAND, TAKEOFF, CHANGE_SPEED = 16, 21, 22, 178
 SEA_LEVEL, NO_POSITION, ABOVE_HOME = 0, 2, 3
 _GROUND_SPEED, _KEEP_THROTTLE = 1, -1
-_ACCEPTANCE_M = 2  # within the corridor that was checked, whatever the vehicle's own setting
+# Within the corridor that was checked. PX4 obeys it; ArduCopter ignores it and uses its own.
+_ACCEPTANCE_M = 2
 
 
 class Item(NamedTuple):

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from app.exports.mission_items import ABOVE_HOME, SEA_LEVEL, Item, mission_items
+from app.missions.base import Position
 from app.routing.models import Route, RouteRequest
 
 _FIRMWARE = {"ardupilot": 3, "px4": 12}  # MAV_AUTOPILOT
@@ -27,10 +28,14 @@ def mission_plan(route: Route, request: RouteRequest) -> str:
             "plannedHomePosition": [home.lat, home.lon, home.altitude_amsl_m],
             "items": [_simple_item(number, item) for number, item in enumerate(items, 1)],
         },
-        "geoFence": {"version": 2, "circles": [], "polygons": []},
+        "geoFence": {"version": 2, "circles": [], "polygons": [*map(_keep_out, route.fence)]},
         "rallyPoints": {"version": 2, "points": []},
     }
     return json.dumps(plan, indent=2, allow_nan=False) + "\n"
+
+
+def _keep_out(outline: list[Position]) -> dict[str, Any]:
+    return {"version": 1, "inclusion": False, "polygon": [[at.lat, at.lon] for at in outline]}
 
 
 def _simple_item(number: int, item: Item) -> dict[str, Any]:

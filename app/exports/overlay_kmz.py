@@ -2,13 +2,13 @@
 
 import html
 import io
-import zipfile
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import shapely
 from PIL import Image, ImageDraw
 
+from app.exports.archive import zipped
 from app.exports.features import COLOURS, FILLS, Feature, Role, features_of
 from app.exports.figures import render_png
 from app.exports.map_key import draw_scale
@@ -35,11 +35,7 @@ def overlay_kmz(finished: Finished, layer: Layer = "eta") -> bytes:
         _KEY: render_png(lambda figure: draw_scale(figure.subplots(), scale), (2.7, 2.8)),
         _DOT: _png(_dot()),
     }
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in members.items():  # undated, so the same job gives the same bytes
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
+    return zipped(members)
 
 
 def _png(image: Image.Image) -> bytes:

@@ -46,7 +46,9 @@ def corridor(lines: list[Line | Shape], width_m: float) -> list[Shape]:
 
 
 def _simplified(path_m: np.ndarray, slack_m: float) -> np.ndarray:
-    kept = shapely.get_coordinates(shapely.LineString(path_m).simplify(slack_m, preserve_topology=False))
+    kept = shapely.get_coordinates(
+        shapely.LineString(path_m).simplify(slack_m, preserve_topology=False)
+    )
     return kept if len(kept) > 1 else path_m
 
 

@@ -24,17 +24,17 @@ class Ground:
     def __init__(
         self, frame: Frame, terrains: Sequence[StoredTerrain], filler: StoredTerrain | None = None
     ) -> None:
-        self.frame, self._terrains, self._filler = frame, terrains, filler
+        self.frame, self.terrains, self.filler = frame, terrains, filler
         self.cell_m = min(terrain.info.cell_size_m for terrain in terrains)
         self._cells_read = 0
 
     def each_at(self, places_m: Floats) -> Floats:
         """For a few places, however far apart: a row of heights for each terrain that counts."""
         lat, lon = self.frame.to_lat_lon(*places_m.T)
-        heights_m = np.array([terrain.file.ground_m(lat, lon) for terrain in self._terrains])
-        if self._filler:
+        heights_m = np.array([terrain.file.ground_m(lat, lon) for terrain in self.terrains])
+        if self.filler:
             unknown = np.isnan(heights_m).all(axis=0)
-            filled_m = np.where(unknown, self._filler.file.ground_m(lat, lon), np.nan)
+            filled_m = np.where(unknown, self.filler.file.ground_m(lat, lon), np.nan)
             heights_m = np.vstack([heights_m, filled_m])
         return heights_m
 
@@ -48,11 +48,11 @@ class Ground:
         def read(terrain: StoredTerrain) -> Floats:
             heights_m = np.empty(lat.shape)
             for piece in _pieces(places_m[:, 0], terrain):
-                window = self._window(terrain, lat[piece], lon[piece])
+                window = self.window(terrain, lat[piece], lon[piece])
                 heights_m[piece] = window.ground_m(lat[piece], lon[piece])
             return heights_m
 
-        return self._joined(read, np.fmax)
+        return self.joined(read, np.fmax)
 
     def clearances_m(self, track_m: Floats, altitude_m: Floats) -> Floats:
         """The exact least clearance between each place of a track and the next."""
@@ -61,21 +61,23 @@ class Ground:
         def read(terrain: StoredTerrain) -> Floats:
             least_m = []
             for piece in _pieces(track_m, terrain):
-                window = self._window(terrain, lat[piece], lon[piece])
+                window = self.window(terrain, lat[piece], lon[piece])
                 cols, rows, _ = window.locate(lat[piece], lon[piece])
                 ends = np.column_stack([track_m[piece], altitude_m[piece], cols, rows])[:, None]
                 least_m += [window.clearances_m(a, b, 0).item() for a, b in pairwise(ends)]
             return np.array(least_m)
 
-        return self._joined(read, np.fmin)
+        return self.joined(read, np.fmin)
 
-    def _joined(self, read: Callable[[StoredTerrain], Floats], worst: np.ufunc) -> Floats:
-        values: Floats = worst.reduce([read(terrain) for terrain in self._terrains])
-        if self._filler and np.isnan(values).any():
-            return np.where(np.isnan(values), read(self._filler), values)
+    def joined(self, read: Callable[[StoredTerrain], Floats], worst: np.ufunc) -> Floats:
+        """The worst of what each terrain gives, and the filler's where none gives anything."""
+        values: Floats = worst.reduce([read(terrain) for terrain in self.terrains])
+        if self.filler and np.isnan(values).any():
+            return np.where(np.isnan(values), read(self.filler), values)
         return values
 
-    def _window(self, terrain: StoredTerrain, lat: Floats, lon: Floats) -> Window:
+    def window(self, terrain: StoredTerrain, lat: Floats, lon: Floats) -> Window:
+        """The cells around some places, counted against the limit."""
         box = box_around(terrain.file.grid, lat, lon)
         self._cells_read += box.cells
         if self._cells_read > MAX_CELLS_READ:

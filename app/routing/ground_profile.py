@@ -25,6 +25,7 @@ class GroundProfile:
     distance_m: Floats
     corners: list[int]  # the stations at which the track starts, turns and ends
     ground_m: Floats
+    under_m: Floats  # the highest ground from each station to the next, exactly
     high_m: Floats  # the highest ground in the corridor, as far as the next stations
     low_m: Floats  # the ground, less the deepest dip before the next stations
 
@@ -46,6 +47,7 @@ def ground_profile(track: Track, ground: Ground) -> GroundProfile:
         distance_m=along_m(places_m),
         corners=corners,
         ground_m=ground_m,
+        under_m=under_m,
         high_m=_either_side(high_m),
         low_m=ground_m - _either_side((chord_m - beneath_m).max(axis=1)),
     )

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, model_validator
 from app.missions.base import Input, Latitude, Longitude, Notice, PlaceText, Position, one_place
 from app.missions.locate import Understood
 from app.missions.results import Verdict
-from app.routing.vehicles import FIRMWARES, Firmware, Vehicle
+from app.routing.vehicles import DJI, FIRMWARES, Aircraft, Firmware, Vehicle
 
 LOWEST_CLEARANCE_M = 5.0
 
@@ -39,7 +39,7 @@ class FlightOptions(Input):
         ge=0.5,
         le=30,
         description="Over the ground. Without it the firmware's own is assumed: 5 for PX4 and 10 "
-        "for ArduPilot. They fly at most 12 and 20.",
+        "for ArduPilot and DJI. They fly at most 12, 20 and 15.",
     )
     climb_rate_m_s: float = Field(2.5, ge=0.1, le=15, description="For the flight time only.")
     descent_rate_m_s: float = Field(1.5, ge=0.1, le=15, description="For the flight time only.")
@@ -49,10 +49,20 @@ class FlightOptions(Input):
     firmware: Firmware = Field(
         "px4", description="The autopilot. It sets the default speed and return height."
     )
+    aircraft: Aircraft | None = Field(
+        None, description="A DJI model, in place of `firmware`. `mission.kmz` needs it."
+    )
+    return_height_m: float | None = Field(
+        None,
+        ge=0,
+        le=8000,
+        description="The height above home that the drone is set to return at in a failsafe. "
+        "Without it the firmware's own is assumed: 30 for PX4 and 15 for ArduPilot.",
+    )
 
     @property
     def vehicle(self) -> Vehicle:
-        return FIRMWARES[self.firmware]
+        return DJI if self.aircraft else FIRMWARES[self.firmware]
 
     @property
     def cruise_m_s(self) -> float:
@@ -63,6 +73,12 @@ class RouteRequest(FlightOptions):
     home_lat: Latitude | None = Field(None, description="Of the take-off point, WGS 84 degrees.")
     home_lon: Longitude | None = Field(None, description="Of the take-off point, WGS 84 degrees.")
     home: PlaceText | None = Field(None, description="One string, instead of those two.")
+    home_altitude_amsl_m: float | None = Field(
+        None,
+        ge=-500,
+        le=30_000,
+        description="Home's height above sea level by your GPS or map. It only checks the terrain.",
+    )
 
     @model_validator(mode="after")
     def _has_home(self) -> Self:
@@ -112,7 +128,25 @@ class RouteProfile(BaseModel):
     altitude_amsl_m: list[float]
 
 
-class Route(BaseModel):
+class FlightFigures(BaseModel):
+    """What a pilot weighs one take-off point against another by."""
+
+    flight_time_s: float = Field(description="In still air, hovers included.")
+    within_endurance: bool | None = Field(description="Null without `endurance_s`.")
+    safe_return_height_m: float | None = Field(
+        description="The least return height, above home, at which a straight return from "
+        "anywhere on the route keeps the clearance. 0 if any will do; null if some of that "
+        "ground is unknown."
+    )
+    share_in_sight: float = Field(description="Of the route's length, from a pilot at home.")
+    hidden_service_points: list[str] = Field(description="The SPs out of that sight, by name.")
+    greatest_height_above_home_m: float
+    least_height_above_home_m: float = Field(
+        description="Negative below home. Take-off and landing are left out."
+    )
+
+
+class Route(FlightFigures):
     job_ids: list[str]
     verdict: Verdict = Field(
         description="`go` if every job is. A verdict covers the sample points only, and the limit "
@@ -131,7 +165,13 @@ class Route(BaseModel):
     greatest_height_m: float
     profile: RouteProfile
     speed_m_s: float
-    flight_time_s: float = Field(description="In still air, hovers included.")
     endurance_s: float | None
-    within_endurance: bool | None = Field(description="Null without `endurance_s`.")
+    return_height_m: float = Field(description="The vehicle's, above home: given or assumed.")
+    return_clearance_m: float | None = Field(
+        description="The least of any return at that height. Negative is under the ground; null "
+        "if some of that ground is unknown."
+    )
+    fence: list[list[Position]] = Field(
+        description="The keep-out zones as `mission.plan` holds them: clockwise, with no holes."
+    )
     warnings: list[Notice]

@@ -1,36 +1,48 @@
 """From finished jobs and a take-off point to a checked route."""
 
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from app.missions.finished import Finished
 from app.missions.locate import Locator
 from app.missions.stored_terrain import StoredTerrain
-from app.routing import report, warnings
+from app.routing import failsafe_warnings, report, warnings
 from app.routing.altitudes import Band
 from app.routing.datums import require_one_datum
+from app.routing.fence import fence_of
 from app.routing.flown import Flown
 from app.routing.flying import band_of, fly_all, zones_of
 from app.routing.ground import Ground
-from app.routing.models import (
-    Home,
-    Route,
-    RouteRequest,
-)
+from app.routing.home_altitude import check_home_altitude
+from app.routing.models import FlightOptions, Home, Route, RouteRequest
+from app.routing.returns import Returns, returns_of
+from app.routing.sight import Sight, sight_of
 from app.routing.stops import home_stop, require_go, service_stops
 from app.routing.tracks import lay_tracks
 from app.terrain.frame import Frame
+
+
+def terrains_of(
+    jobs: Sequence[Finished], filler: StoredTerrain | None
+) -> tuple[list[StoredTerrain], StoredTerrain | None, Locator]:
+    """The jobs' own terrains, the filler unless it is one of them, and a locator on them all."""
+    own = list({job.terrain.info.id: job.terrain for job in jobs}.values())
+    filler = None if filler in own else filler
+    return own, filler, Locator([*own, filler] if filler else own)
 
 
 def plan_route(
     jobs: Sequence[Finished], request: RouteRequest, filler: StoredTerrain | None = None
 ) -> Route:
     """`filler` gives the ground where the jobs' terrains do not."""
-    own = list({job.terrain.info.id: job.terrain for job in jobs}.values())
-    filler = None if filler in own else filler
-    locator = Locator([*own, filler] if filler else own)
+    own, filler, locator = terrains_of(jobs, filler)
     at = locator.position(request.where(), "home")
     ground = Ground(Frame(at.lat, at.lon), own, filler)
     stops = [home_stop(ground, locator, "home_lat" if request.home is None else "home")]
+    home = Home(**dict(at), altitude_amsl_m=stops[0].altitude_m)
+    about_home = list(check_home_altitude(request, home.altitude_amsl_m, locator.terrains))
     for job in jobs:
         stops += service_stops(job.result.service_points, job.job_id, ground, len(jobs) > 1)
     if not request.allow_no_go:
@@ -39,14 +51,19 @@ def plan_route(
     zones, band = zones_of(missions, ground.frame), band_of(missions, request)
     tracks = lay_tracks(stops, zones, ground)
     require_one_datum(locator.terrains, tracks, ground.frame, band.min_height_m)
-    home = Home(**dict(at), altitude_amsl_m=stops[0].altitude_m)
     flights = fly_all(tracks, band, _datum_m(home, request), ground)
-    route = _summary(jobs, request, home, band, flights)
-    route.understood = locator.understood
+    returns, sight = returns_of(flights, ground, band.min_height_m), sight_of(flights, ground)
+    route = _summary(jobs, request, home, band, flights, returns, sight)
+    route.understood, route.fence = locator.understood, fence_of(zones, tracks, ground.frame)
     route.warnings = [
         *warnings.about_jobs(jobs),
+        *about_home,
+        *failsafe_warnings.about_returns(route, request, returns, zones),
+        *failsafe_warnings.about_sight(sight, request),
         *warnings.about_flight(route),
         *warnings.about_time(route, request),
+        *warnings.about_heights(route, request),
+        *warnings.about_fence(route, request),
         *warnings.about_ground(ground, stops, route),
         *warnings.about_terrains(locator.terrains, band.min_height_m),
     ]
@@ -57,14 +74,31 @@ def _datum_m(home: Home, request: RouteRequest) -> float:
     return home.altitude_amsl_m if request.altitude_reference == "home" else 0.0
 
 
+def _return_height_m(options: FlightOptions, returns: Returns) -> float:
+    """The pilot's word, else the firmware's default, else what a DJI mission is to ask for."""
+    if options.return_height_m is not None:
+        return options.return_height_m
+    if not options.aircraft:
+        return options.vehicle.return_height_m
+    return max(options.vehicle.return_height_m, returns.safe_height_m)
+
+
 def _summary(
-    jobs: Sequence[Finished], request: RouteRequest, home: Home, band: Band, flights: list[Flown]
+    jobs: Sequence[Finished],
+    request: RouteRequest,
+    home: Home,
+    band: Band,
+    flights: list[Flown],
+    returns: Returns,
+    sight: Sight,
 ) -> Route:
     frame = Frame(home.lat, home.lon)
     waypoints = report.waypoints_of(flights, frame, _datum_m(home, request), request.hover_s)
     legs = report.legs_of(flights, waypoints, request)
-    take_off_m = waypoints[0].altitude_amsl_m - home.altitude_amsl_m
+    above_home_m = [round(w.altitude_amsl_m - home.altitude_amsl_m, 2) for w in waypoints[:-1]]
     time_s = report.total_time_s(waypoints, legs, request)
+    return_height_m = _return_height_m(request, returns)
+    least_m = float(np.min(returns.clearances_m(return_height_m)))
     return Route(
         job_ids=[job.job_id for job in jobs],
         verdict="go" if all(job.result.verdict == "go" for job in jobs) else "no_go",
@@ -74,10 +108,18 @@ def _summary(
         waypoints=waypoints,
         legs=legs,
         length_m=waypoints[-1].distance_m,
-        climb_m=round(take_off_m + sum(max(leg.climb_m, 0) for leg in legs), 2),
+        climb_m=round(above_home_m[0] + sum(max(leg.climb_m, 0) for leg in legs), 2),
         **band._asdict(),
         least_clearance_m=min(leg.least_clearance_m for leg in legs),
         greatest_height_m=max(leg.greatest_height_m for leg in legs),
+        greatest_height_above_home_m=max(above_home_m),
+        least_height_above_home_m=min(above_home_m),
+        safe_return_height_m=returns.safe_height_m if returns.is_checked else None,
+        return_height_m=return_height_m,
+        return_clearance_m=None if math.isnan(least_m) else round(least_m, 1),
+        share_in_sight=sight.share,
+        hidden_service_points=[stop.label for stop in sight.hidden],
+        fence=[],
         profile=report.profile_of(flights),
         speed_m_s=request.cruise_m_s,
         flight_time_s=time_s,

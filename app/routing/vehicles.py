@@ -26,7 +26,10 @@ class Vehicle(NamedTuple):
 
 FIRMWARES: dict[Firmware, Vehicle] = {
     "px4": Vehicle("PX4", 5, 12, 30, "RTL_RETURN_ALT", Cone(1, "RTL_CONE_ANG")),
-    "ardupilot": Vehicle("ArduCopter", 10, 20, 15, "RTL_ALT", Cone(3, "RTL_CONE_SLOPE")),
+    "ardupilot": Vehicle(
+        "ArduCopter", 10, 20, 15, "RTL_ALT, which is in centimetres", Cone(3, "RTL_CONE_SLOPE")
+    ),
 }
 # A DJI mission states its speed and return height: these are our default, and the least we write.
 DJI = Vehicle("DJI", 10, 15, 20, "RTH altitude", None)
+DJI_HIGHEST_M = 1500  # above take-off

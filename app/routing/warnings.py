@@ -8,6 +8,7 @@ import numpy as np
 from app.missions.base import Notice
 from app.missions.finished import Finished
 from app.missions.stored_terrain import StoredTerrain
+from app.routing.fence import MOST_CORNERS
 from app.routing.ground import Ground
 from app.routing.models import FlightOptions, Route
 from app.routing.stops import MISSION_PRECISION_M, Stop
@@ -17,7 +18,8 @@ _HOME_ERROR_M = 10.0
 _NOTABLE_M = 5.0
 _CEILING_TOLERANCE_M = 0.5
 _COARSE_CELL_M = 35.0
-LONG_FLIGHT_S = 25 * 60
+_LONG_FLIGHT_S = 25 * 60
+_FAR_ABOVE_HOME_M = 500
 
 
 def about_jobs(jobs: Sequence[Finished]) -> Iterator[Notice]:
@@ -95,7 +97,7 @@ def about_time(route: Route, options: FlightOptions) -> Iterator[Notice]:
             message=f"{options.vehicle.name} flies a mission at {route.speed_m_s:g} m/s at most, "
             f"so the mission and its time use that and not {options.speed_m_s:g} m/s.",
         )
-    if route.endurance_s is None and route.flight_time_s > LONG_FLIGHT_S:
+    if route.endurance_s is None and route.flight_time_s > _LONG_FLIGHT_S:
         yield Notice(
             code="long_flight",
             message=f"The flight takes {math.ceil(route.flight_time_s / 60)} minutes in still air, "
@@ -106,4 +108,50 @@ def about_time(route: Route, options: FlightOptions) -> Iterator[Notice]:
             code="endurance_exceeded",
             message=f"The flight takes {route.flight_time_s:,.0f} s, and the endurance is "
             f"{route.endurance_s:,.0f} s. Take off nearer, fly faster or hover for less time.",
+        )
+
+
+def about_heights(route: Route, options: FlightOptions) -> Iterator[Notice]:
+    if (least_m := route.least_height_above_home_m) < 0:
+        trouble = (
+            "Check that the aircraft accepts waypoints so far under its take-off point."
+            if options.aircraft
+            else "Mission Planner refuses to upload a waypoint under its Alt Warn height: lower "
+            "that setting, or take off from lower ground."
+        )
+        yield Notice(
+            code="below_home",
+            message=f"The route goes {math.ceil(-least_m):,} m below home. {trouble}",
+        )
+    top_m = max(route.greatest_height_above_home_m, route.safe_return_height_m or 0)
+    if top_m > _FAR_ABOVE_HOME_M:
+        what = "The route" if top_m == route.greatest_height_above_home_m else "A safe return"
+        yield Notice(
+            code="far_above_home",
+            message=f"{what} climbs {math.ceil(top_m):,} m above home. A height limit or fence on "
+            "the drone counts from home and would stop it short, facing the slope. Raise that "
+            "limit, or take off from higher ground.",
+        )
+
+
+def about_fence(route: Route, options: FlightOptions) -> Iterator[Notice]:
+    if not route.fence:
+        return
+    if options.aircraft:
+        yield Notice(
+            code="keep_out_not_fenced",
+            message="The route stays out of the keep-out zones, but a DJI mission holds no fence: "
+            "nothing keeps the aircraft out once it leaves the route.",
+        )
+        return
+    yield Notice(
+        code="fence_replaced",
+        message="mission.plan holds the keep-out zones as its fence. Uploading it replaces the "
+        "drone's own fence and rally points. mission.waypoints holds no fence.",
+    )
+    if (corners := sum(map(len, route.fence))) > MOST_CORNERS:
+        yield Notice(
+            code="fence_too_large",
+            message=f"The fence has {corners:,} corners, and some autopilots refuse more than "
+            f"{MOST_CORNERS}. Check that it uploads, or draw simpler keep-out zones.",
         )

@@ -41,6 +41,20 @@ def overlay_colours(server, job, points):
     return pixels[rows.astype(int), cols.astype(int)].astype(int)
 
 
+def test_a_predictions_keep_out_zone_is_in_the_map_files(server, on_plain, go):
+    zone = polygon((240, 100), (330, 100), (330, 200), (240, 200))
+    job = server.run("predictions", {**on_plain, "keep_out": [zone]})
+    (written,) = features(server, job, "keep_out")
+    assert shapely.geometry.shape(written["geometry"]).equals(shapely.geometry.shape(zone))
+    assert "Keep-out 1" in [mark.name for mark in find_all(kmz(server, job)[1], of_type=Placemark)]
+
+    def purple(job):
+        picture = Image.open(io.BytesIO(fetch(server, job, "map.png").content)).convert("RGB")
+        return (np.abs(np.array(picture)[:, :750] - (106, 61, 154)).sum(axis=2) < 30).sum()
+
+    assert purple(job) > 200 > 20 * purple(go)
+
+
 @pytest.mark.parametrize("job", ["no_go", "holed"])
 def test_the_geotiff_has_each_point_in_its_place(server, job, request):
     job = request.getfixturevalue(job)

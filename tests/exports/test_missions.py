@@ -9,13 +9,15 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+import shapely
 from mavsdk import ComponentType, Configuration, Mavsdk
 from mavsdk.plugins.mission_raw import MissionRaw
 from pymavlink import mavwp
 from pymavlink.dialects.v20 import common as mavlink
 
 from tests.support import terrain
-from tests.support.downloads import fetch, hovers, imported
+from tests.support.downloads import fetch, home_at, hovers, imported, polygon
+from tests.support.flying import Flight, Land
 from tests.support.service import ROOT, until
 
 FRAMES = pytest.mark.parametrize(("reference", "frame"), [("home", 3), ("amsl", 0)])
@@ -105,7 +107,56 @@ def test_the_waypoints_keep_qgroundcontrols_rules(server, no_go, flight):
     header, *rows = text.removesuffix("\n").split("\n")
     assert header == "QGC WPL 110"
     for index, row in enumerate(rows):
-        assert re.fullmatch(rf"{index}\t{int(index == 0)}\t\d\t\d+(\t-?\d+\.\d+){{7}}\t1", row)
+        assert re.fullmatch(
+            rf"{index}\t{int(index == 0)}\t\d\t\d+(\t(-?\d+\.\d+|NaN)){{7}}\t1", row
+        )
+
+
+def test_yaw_is_any_heading_for_the_autopilot_that_reads_it(server, no_go, flight):
+    def yaws(**query):
+        rows = fetch(server, no_go, "mission.waypoints", **flight, **query).text.splitlines()
+        return {row.split("\t")[7] for row in rows[2:]}
+
+    assert (yaws(), yaws(firmware="ardupilot")) == ({"NaN"}, {"0.00000000"})
+    items = fetch(server, no_go, "mission.plan", **flight).json()["mission"]["items"]
+    assert {item["params"][3] for item in items} == {None}
+
+
+def test_the_plan_fences_the_keep_out_zones(server, on_plain, mavsdk_missions):
+    bar = polygon((-500, -650), (500, -650), (500, -600), (-500, -600))
+    job = server.run("predictions", {**on_plain, "keep_out": [bar]})
+    response = fetch(server, job, "mission.plan", **home_at(0, -800))
+    (fence,) = response.json()["geoFence"]["polygons"]
+    assert (fence["version"], fence["inclusion"], len(fence["polygon"])) == (1, False, 4)
+    outline = shapely.Polygon([corner[::-1] for corner in fence["polygon"]])
+    assert not outline.exterior.is_ccw
+    assert outline.hausdorff_distance(shapely.geometry.shape(bar)) < 1e-7
+    read = mavsdk_missions.import_qgroundcontrol_mission_from_string(response.text)
+    exclusion = mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION
+    assert [(item.command, item.param1) for item in read.geofence_items] == [(exclusion, 4)] * 4
+    places = [(item.y / 1e7, item.x / 1e7) for item in read.mission_items]
+    assert shapely.LineString(places).distance(outline) > 9 / 111_000
+    assert "fence_replaced" in response.headers["x-route-warnings"]
+    dji = fetch(server, job, "mission.kmz", **home_at(0, -800), aircraft="m350")
+    assert "keep_out_not_fenced" in dji.headers["x-route-warnings"]
+
+
+@pytest.mark.parametrize("name", ["mission.plan", "mission.waypoints"])
+def test_the_file_clears_the_ground_on_its_track_and_on_every_return(
+    server, no_go, flight, route, mavsdk_missions, tmp_path, name
+):
+    text = fetch(server, no_go, name, **flight).text
+    if name == "mission.plan":
+        items = mavsdk_missions.import_qgroundcontrol_mission_from_string(text).mission_items
+        points = [(item.x / 1e7, item.y / 1e7, item.z) for item in items]
+    else:
+        (tmp_path / name).write_text(text)
+        loader = mavwp.MAVWPLoader()
+        items = [loader.wp(index) for index in range(1, loader.load(str(tmp_path / name)))]
+        points = [(item.x, item.y, item.z) for item in items]
+    flown = Flight(Land.of_grid(terrain.grid_of(terrain.hills)), points, lands=True)
+    assert flown.track_clearance_m() >= 20
+    assert flown.return_clearance_m(route["safe_return_height_m"]) >= 20
 
 
 @pytest.mark.parametrize("name", ["mission.plan", "mission.waypoints"])
@@ -121,7 +172,7 @@ def test_a_mission_imports_as_its_service_points(server, no_go, flight, route, n
 def test_the_dispatch_script_runs_as_printed(server, tmp_path):
     script = re.search(r"```bash\n(.*?)```", (ROOT / "docs/files.md").read_text("utf-8"), re.S)[1]
     (tmp_path / "dispatch.sh").write_text(script)
-    (tmp_path / "dem.tif").write_bytes(terrain.geotiff(terrain.plain)[1])
+    (tmp_path / "dem.tif").write_bytes(terrain.geotiff(lambda east_m, _: 1000 + east_m / 50)[1])
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
     def dispatch(*arguments):

@@ -1,74 +1,22 @@
 """Routes over rough ground, measured densely by code that the product does not share."""
 
-import tempfile
-from contextlib import contextmanager
 from itertools import pairwise, permutations
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 from app.errors import InvalidRequest, TooMuchWork
-from app.missions.requests import Requirements
-from app.missions.stored_terrain import StoredTerrain
 from app.routing import flying
 from app.routing import ground as ground_module
-from app.routing import route as route_module
-from app.routing.models import RouteRequest
 from app.routing.order import short_tour
-from app.terrain.window import TerrainFile
+from tests.routing.scenes import RING, job_over, rough, route_of
 from tests.support import terrain
-from tests.support.downloads import GEOD, at, codes, ground_m, home_at, hovers, leg_heights_m
-
-
-@contextmanager
-def job_over(shape, sps, cell_m=10, **needs):
-    """What routing reads of a go, and its ground. Each SP is east, north and height."""
-    size = {"half_width_m": 600, "cell_m": cell_m}
-    grid = terrain.grid_of(shape, **size)
-    points = []
-    for east_m, north_m, height_m in sps:
-        place = at(east_m, north_m)
-        altitude_m = ground_m(grid, **place).item() + height_m
-        points.append(SimpleNamespace(name="SP", altitude_amsl_m=altitude_m, **place))
-    info = SimpleNamespace(id="t", name="t", cell_size_m=cell_m, sigma_m=None, warnings=[])
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "terrain.tif")
-        path.write_bytes(terrain.geotiff(shape, **size)[1])
-        job = SimpleNamespace(
-            job_id="job",
-            terrain=StoredTerrain(info, TerrainFile(path, terrain.window_of(shape, **size).grid)),
-            mission=SimpleNamespace(requirements=Requirements(**needs), keep_out=[]),
-            result=SimpleNamespace(verdict="go", reasons=[], service_points=points),
-        )
-        yield job, grid
-
-
-def route_of(job, home_m, **query):
-    return route_module.plan_route([job], RouteRequest(**home_at(*home_m), **query)).model_dump()
-
-
-def rough(seed, relief_m):
-    """Hills, with noise, spikes of one cell and a cliff."""
-
-    def shape(east_m, north_m):
-        random = np.random.default_rng(seed)
-        hills = ndimage.gaussian_filter(random.normal(size=east_m.shape), len(east_m) / 25)
-        spikes = (random.random(east_m.shape) < 0.01) * random.uniform(0, 0.6, east_m.shape)
-        cliff = east_m + 0.3 * north_m > random.uniform(-300, 300)
-        noise = random.normal(0, 0.02, east_m.shape)
-        return 1500 + relief_m * (hills / hills.std() + spikes + cliff + noise)
-
-    return shape
-
+from tests.support.downloads import GEOD, codes, hovers, leg_heights_m
 
 METRES = st.floats(-550, 550)
-RING = [(400, 0, 60), (0, 400, 60), (-400, 0, 60), (0, -400, 60)]
 
 
 @settings(max_examples=25)
@@ -105,7 +53,7 @@ def test_it_climbs_a_ridge_between_two_safe_points_and_stays_under_the_ceiling()
         list(map(min, heights)), abs=0.2
     )
     assert max(route["profile"]["ground_m"]) > 1295 and len(route["waypoints"]) < 40
-    assert route["warnings"] == []
+    assert not codes(route) & {"above_ceiling", "clearance_not_kept"}
 
 
 def test_a_bump_beside_home_only_raises_the_first_climb():

@@ -58,16 +58,62 @@ def test_flight_time_against_endurance(server, go):
     assert short["within_endurance"] is False and codes(short) == {"endurance_exceeded"}
 
 
+@pytest.mark.parametrize(
+    ("vehicle", "usual_m_s", "top_m_s"),
+    [({}, 5, 12), ({"firmware": "ardupilot"}, 10, 20), ({"aircraft": "m30t"}, 10, 15)],
+)
+def test_speed_and_its_cap_are_the_vehicles(server, go, vehicle, usual_m_s, top_m_s):
+    usual, top, over = (
+        fetch(server, go, "route", **HOME, **vehicle, **speed).json()
+        for speed in ({}, {"speed_m_s": top_m_s}, {"speed_m_s": top_m_s + 0.1})
+    )
+    assert [each["speed_m_s"] for each in (usual, top, over)] == [usual_m_s, top_m_s, top_m_s]
+    assert usual["flight_time_s"] > top["flight_time_s"] == over["flight_time_s"]
+    assert (codes(top), codes(over)) == (set(), {"speed_capped"})
+
+
+def test_a_long_flight_is_noticed_unless_the_endurance_is_known(server, go):
+    spare_s = 25 * 60 - fetch(server, go, "route", **HOME, hover_s=1).json()["flight_time_s"]
+
+    def warned(hover_s, **query):
+        return codes(fetch(server, go, "route", **HOME, hover_s=hover_s, **query).json())
+
+    most_s = 1 + spare_s // 8
+    assert (warned(most_s), warned(most_s + 1)) == (set(), {"long_flight"})
+    assert warned(most_s + 1, endurance_s=2000) == set()
+
+
+@pytest.mark.parametrize(
+    ("reference", "gap_m", "warns"),
+    [("home", 64, False), ("home", 66, True), ("home", -66, True), ("home", 204, True),
+     ("amsl", 14, False), ("amsl", -16, True)],
+)  # fmt: skip
+def test_the_pilots_altitude_checks_the_terrain(server, go, reference, gap_m, warns):
+    query = {"home_altitude_amsl_m": 1000 + gap_m, "altitude_reference": reference}
+    route = fetch(server, go, "route", **HOME, **query).json()
+    assert ("home_altitude_differs" in codes(route)) == warns
+    assert route["home"]["altitude_amsl_m"] == 1000
+
+
+@pytest.mark.parametrize(
+    ("given_m", "words"), [(1206, "wrong place"), (310, "vertical_unit=ft"), (3280, "in metres")]
+)
+def test_a_terrain_far_from_the_pilots_altitude_is_refused(server, go, given_m, words):
+    problem = fetch(server, go, "mission.plan", 422, **HOME, home_altitude_amsl_m=given_m).json()
+    assert problem["field"] == "home_altitude_amsl_m" and words in problem["detail"]
+
+
 def test_home_in_any_spelling(server, go):
     route = fetch(server, go, "route", home="46°29.7'N 9°0.3'E").json()
     assert (route["home"]["lat"], route["home"]["lon"]) == pytest.approx((46.495, 9.005))
     assert route["understood"][0]["notation"] == "degrees and minutes"
 
 
-@pytest.mark.parametrize("name", ["route", "mission.plan", "mission.waypoints"])
+@pytest.mark.parametrize("name", ["route", "mission.plan", "mission.waypoints", "mission.kmz"])
 def test_a_no_go_needs_consent(server, go, no_go, name):
-    assert fetch(server, no_go, name, 409, **HOME).json()["code"] == "no_go"
-    assert fetch(server, go, name, 409, **HOME, also=no_go["id"]).json()["job_id"] == no_go["id"]
+    query = {**HOME, "aircraft": "m30t"}
+    assert fetch(server, no_go, name, 409, **query).json()["code"] == "no_go"
+    assert fetch(server, go, name, 409, **query, also=no_go["id"]).json()["job_id"] == no_go["id"]
 
 
 @pytest.mark.parametrize(
@@ -95,6 +141,7 @@ def test_unknown_terrain_is_refused_until_another_covers_it(server, holed, on_pl
     assert "void" in fetch(server, holed, "route", 422, **home_at(0, -600)).json()["detail"]
     filled = fetch(server, holed, "route", **query, transit_terrain_id=on_plain["terrain_id"])
     assert filled.json()["least_clearance_m"] == pytest.approx(100, abs=0.1)
+    assert (filled.json()["safe_return_height_m"], filled.json()["share_in_sight"]) == (0, 1)
 
 
 def test_an_sp_underground_is_never_flown(server, on_plain):
@@ -124,7 +171,7 @@ def test_one_flight_serves_areas_on_two_terrains(server, go):
     assert served.count(go["id"]) == served.count(other["id"]) == 8
     for grid in terrain.grid_of(terrain.plain), terrain.grid_of(wall, 1200, center=center):
         assert np.nanmin(np.concatenate(list(leg_heights_m(route["waypoints"], grid)))) >= 20
-    assert "several_terrains" in codes(route)
+    assert "several_terrains" in codes(route) and route["safe_return_height_m"] in (220, 221)
 
 
 def plain_at(server, height_m):

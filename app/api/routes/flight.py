@@ -5,20 +5,26 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from app.api.dependencies import HEAVY, FinishedJob, TheService, load_finished
+from app.api.dependencies import URGENT, FinishedJob, TheService, load_finished
 from app.api.routes.files import attachment, produces
 from app.errors import Refusal
 from app.exports.downloads import download_name
+from app.exports.mission_kmz import mission_kmz
 from app.exports.mission_plan import mission_plan
 from app.exports.mission_waypoints import mission_waypoints
 from app.jobs.service import Service
 from app.missions.base import Latitude, Longitude
 from app.missions.demo import DEMO_CENTER
 from app.missions.finished import Finished
-from app.routing.models import Route, RouteRequest
+from app.missions.stored_terrain import StoredTerrain
+from app.routing.launch_models import LaunchRequest, LaunchSites
+from app.routing.launch_sites import launch_sites
+from app.routing.models import FlightOptions, Route, RouteRequest
 from app.routing.route import plan_route
+from app.routing.vehicles import Aircraft
 
-router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Flight"], dependencies=[HEAVY])
+router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Flight"], dependencies=[URGENT])
+_KMZ = "application/vnd.google-earth.kmz"
 
 
 def _demo_home(axis: str) -> Any:
@@ -31,27 +37,35 @@ class FlightQuery(RouteRequest):
     home_lon: Longitude | None = _demo_home("lon")
 
 
+class DjiQuery(FlightQuery):
+    aircraft: Aircraft = Field(description="The DJI model.", json_schema_extra={"example": "m30t"})
+
+
 Flight = Annotated[FlightQuery, Query()]
 
 
 @router.get("/route")
 def route(finished: FinishedJob, query: Flight, service: TheService) -> Route:
     """From home to every SP and back, clear of the terrain. The missions hold this route."""
-    named = [finished, *(_also(service, job_id) for job_id in query.also)]
-    jobs = list({job.job_id: job for job in named}.values())
-    try:
-        filler_id = query.transit_terrain_id
-        filler = None if filler_id is None else service.terrains.get(filler_id)
-    except Refusal as refusal:
-        refusal.field = "transit_terrain_id"
-        raise
-    return plan_route(jobs, query, filler)
+    return plan_route(_jobs(finished, query, service), query, _filler(query, service))
+
+
+@router.get("/launch-sites")
+def places_to_take_off(
+    finished: FinishedJob, query: Annotated[LaunchRequest, Query()], service: TheService
+) -> LaunchSites:
+    """Gentle ground near a point, ranked by sight of the route, flight time and return height."""
+    return launch_sites(_jobs(finished, query, service), query, _filler(query, service))
 
 
 @router.get("/mission.plan", **produces("application/json"))
 def plan_file(finished: FinishedJob, query: Flight, service: TheService) -> Response:
-    """The route for QGroundControl. `X-Route-Warnings` lists the codes of its warnings."""
-    flown = route(finished, query, service)
+    """The route for QGroundControl, with the keep-out zones as its fence.
+
+    Uploading it replaces the vehicle's fence and rally points, even when it has none of its own.
+    `X-Route-Warnings` lists the codes of the route's warnings.
+    """
+    flown = route(finished, query.model_copy(update={"aircraft": None}), service)
     headers = _headers(finished, flown, "mission.plan")
     return Response(mission_plan(flown, query), headers=headers, media_type="application/json")
 
@@ -59,9 +73,36 @@ def plan_file(finished: FinishedJob, query: Flight, service: TheService) -> Resp
 @router.get("/mission.waypoints", **produces("text/plain"))
 def waypoints_file(finished: FinishedJob, query: Flight, service: TheService) -> Response:
     """The route for Mission Planner. `X-Route-Warnings` lists the codes of its warnings."""
-    flown = route(finished, query, service)
+    flown = route(finished, query.model_copy(update={"aircraft": None}), service)
     headers = _headers(finished, flown, "mission.waypoints")
     return Response(mission_waypoints(flown, query), headers=headers, media_type="text/plain")
+
+
+@router.get("/mission.kmz", **produces(_KMZ))
+def dji_file(
+    finished: FinishedJob, query: Annotated[DjiQuery, Query()], service: TheService
+) -> Response:
+    """The route for DJI Pilot 2, in heights above take-off and with the safe return height.
+
+    `X-Route-Warnings` lists the codes of its warnings.
+    """
+    flown = route(finished, query.model_copy(update={"altitude_reference": "home"}), service)
+    content = mission_kmz(flown, query.aircraft, finished.finished_at)
+    return Response(content, headers=_headers(finished, flown, "mission.kmz"), media_type=_KMZ)
+
+
+def _jobs(finished: Finished, query: FlightOptions, service: Service) -> list[Finished]:
+    named = [finished, *(_also(service, job_id) for job_id in query.also)]
+    return list({job.job_id: job for job in named}.values())
+
+
+def _filler(query: FlightOptions, service: Service) -> StoredTerrain | None:
+    try:
+        filler_id = query.transit_terrain_id
+        return None if filler_id is None else service.terrains.get(filler_id)
+    except Refusal as refusal:
+        refusal.field = "transit_terrain_id"
+        raise
 
 
 def _also(service: Service, job_id: str) -> Finished:

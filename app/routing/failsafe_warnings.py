@@ -1,0 +1,89 @@
+"""What a pilot should know about losing the link, and about the return that follows."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from app.arrays import Bools
+from app.missions.base import Notice
+from app.routing.models import FlightOptions, Route
+from app.routing.returns import Returns
+from app.routing.sight import Sight
+from app.routing.vehicles import DJI
+
+
+def about_returns(
+    route: Route, options: FlightOptions, returns: Returns, zones: shapely.Geometry
+) -> Iterator[Notice]:
+    vehicle, safe_m = options.vehicle, returns.safe_height_m
+    setting = f"the drone's return height ({vehicle.return_setting})"
+    if route.return_height_m < safe_m:
+        least_m = math.floor(np.nanmin(returns.clearances_m(route.return_height_m)))
+        outcome = (
+            f"would fly into the ground, up to {-least_m} m under its top"
+            if least_m < 0
+            else f"would pass {least_m} m above the ground and may hit it or what stands on it"
+        )
+        whose = "" if options.return_height_m is not None else f", {vehicle.name}'s default,"
+        yield Notice(
+            code="return_hits_ground",
+            message=f"A failsafe return at {route.return_height_m:g} m above home{whose} {outcome}."
+            f" Before take-off, set {setting} to {safe_m} m or more, which keeps "
+            f"{route.min_height_m:g} m of clearance.",
+        )
+    elif options.aircraft and options.return_height_m is None and safe_m > DJI.return_height_m:
+        yield Notice(
+            code="check_return_height",
+            message=f"A failsafe return needs {safe_m} m above home. The mission asks for that, "
+            f"but the aircraft's own setting may win: check {setting} before take-off.",
+        )
+    if vehicle.cone and returns.cut_short(vehicle.cone.slope).any():
+        yield Notice(
+            code="return_cut_short",
+            message=f"Near home {vehicle.name} does not climb to its full return height, and this "
+            f"ground is too steep for that. Set {vehicle.cone.parameter} to 0 before take-off.",
+        )
+    if not returns.is_checked:
+        yield Notice(
+            code="return_not_checked",
+            message=f"From {_share(returns, np.isnan(returns.ground_m))} of the route a failsafe "
+            "return crosses ground that is unknown or too far to check, so no return height is "
+            "known to be safe. Take off elsewhere, or give terrain for it as transit_terrain_id.",
+        )
+    if not zones.is_empty and (crossing := returns.crossing(zones)).any():
+        yield Notice(
+            code="return_crosses_keep_out",
+            message=f"From {_share(returns, crossing)} of the route a failsafe return flies "
+            "straight through a keep-out zone, at any height. Take off on the same side of the "
+            "zone as the service points, or be ready to fly home by hand.",
+        )
+
+
+def _share(returns: Returns, steps: Bools) -> str:
+    length_m = np.hypot(*(returns.steps_m[:, 1] - returns.steps_m[:, 0]).T)
+    return f"{math.ceil(100 * (length_m[steps].sum() / length_m.sum()))}%"
+
+
+def about_sight(sight: Sight, options: FlightOptions) -> Iterator[Notice]:
+    if sight.share == 1 and not sight.hidden:
+        return
+    then = (
+        "This mission tells the aircraft to fly on, out of your control"
+        if options.aircraft
+        else "The drone then breaks off and returns by itself"
+    )
+    hidden = f"{max(math.ceil(round(100 * (1 - sight.share), 6)), 1)}% of the route"
+    advice = f"so the control link may drop. {then}. Take off where the view is better."
+    if names := ", ".join(stop.label for stop in sight.hidden):
+        yield Notice(
+            code="control_link_hidden",
+            message=f"From home you have no clear line to {names}, nor to {hidden}, {advice}",
+        )
+    else:
+        yield Notice(
+            code="transit_hidden",
+            message=f"From home you see every service point, but have no clear line to {hidden}, "
+            + advice,
+        )
