@@ -17,6 +17,14 @@ from app.terrain.grid import Grid
 from app.terrain.ingest import Ingested, IngestLimits, IngestOptions, Upload, ingest
 from app.terrain.window import TerrainFile
 
+DOUBTS = {
+    "axis_order_assumed",
+    "ellipsoid_heights",
+    "heights_may_not_be_metres",
+    "may_not_be_heights",
+    "sidecar_not_read",
+}
+
 
 class TerrainStore:
     """A deleted terrain is only unlisted until the last job that uses it has gone."""
@@ -63,7 +71,7 @@ class TerrainStore:
             return self.adopt(draft, found.grid, info)
 
     def adopt(self, draft: Path, grid: Grid, info: Terrain) -> Terrain:
-        """Move a clean GeoTIFF in. The same terrain again changes nothing."""
+        """Move a clean GeoTIFF in. The same terrain again keeps its record."""
         folder, path = self._folder, self._path(info.id)
         with folder.exclusive():
             if info.id not in self._listed:
@@ -75,7 +83,18 @@ class TerrainStore:
                 folder.move_in(draft, path)
                 folder.change("UPDATE terrains SET listed = 1 WHERE id = ?", info.id)
                 self._listed[info.id] = StoredTerrain(info, TerrainFile(path, grid))
-            return self._listed[info.id].info
+            return self._with_doubts(info)
+
+    def _with_doubts(self, fresh: Terrain) -> Terrain:
+        """The listed terrain, with the doubts that a later upload of its heights has raised."""
+        stored = self._listed[fresh.id]
+        wanted = DOUBTS - {notice.code for notice in stored.info.warnings}
+        if more := [notice for notice in fresh.warnings if notice.code in wanted]:
+            info = stored.info.model_copy(update={"warnings": stored.info.warnings + more})
+            change = "UPDATE terrains SET info = ? WHERE id = ?"
+            self._folder.change(change, info.model_dump_json(), info.id)
+            self._listed[info.id] = StoredTerrain(info, stored.file)
+        return self._listed[fresh.id].info
 
     def delete(self, terrain_id: str) -> None:
         with self._folder.exclusive():

@@ -1,9 +1,15 @@
+import io
+import json
+
 import numpy as np
 import pytest
 import rasterio
+from fastapi import UploadFile
 from rasterio.windows import Window
 
+from app.api.routes.terrains import TerrainForm
 from app.missions.places import to_mgrs
+from app.terrain.ingest import IngestOptions
 from tests.support.checks import codes, merged, refused
 from tests.support.service import Server
 from tests.support.terrain import CENTER, at, geotiff, hills, plain
@@ -60,6 +66,28 @@ def test_the_id_follows_the_content_and_the_options(server):
         )
         == 3
     )
+
+
+def test_options_that_are_not_used_leave_the_id_as_it_was():
+    released = {"epsg": None, "vertical_unit": None, "allow_hillshade": False}
+    assert json.dumps(IngestOptions().decisive()) == json.dumps(released)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["2154", "EPSG:2154", " epsg 2154", "EPSG:2154 - RGF93 v1", "urn:ogc:def:crs:EPSG::2154"],
+)
+def test_epsg_is_taken_as_a_gis_shows_it(text):
+    assert TerrainForm(files=[UploadFile(io.BytesIO())], epsg=text).epsg == 2154
+
+
+def test_a_later_upload_of_the_same_heights_adds_its_doubts(server):
+    _, content = geotiff(incline, half_width_m=110)
+    first = server.upload(("dem.tif", content), epsg="EPSG:32632")
+    again = server.upload(("dem_ellipsoidal.tif", content), epsg=32632)
+    assert (again["id"], first["warnings"]) == (first["id"], [])
+    stored = server.client.get(f"/v1/terrains/{first['id']}").json()
+    assert stored == again and codes(stored["warnings"]) == {"ellipsoid_heights"}
 
 
 def test_a_failed_upload_leaves_nothing_behind(server):

@@ -1,15 +1,16 @@
 """Uploading, listing and probing terrains."""
 
 import math
+import re
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, File, Query, Request, Response, UploadFile
 from fastapi import Path as PathParameter
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 from app.api.dependencies import TheService
 from app.api.forms import Form
@@ -20,10 +21,16 @@ from app.missions.demo import DEMO_CENTER
 from app.missions.locate import Locator, Understood, covers
 from app.missions.requests import Somewhere
 from app.missions.stored_terrain import Terrain
-from app.terrain.ingest import IngestOptions, Upload
+from app.terrain.ingest import IngestOptions, Upload, VerticalUnit, XyzOrder
 
 router = APIRouter(prefix="/v1/terrains", tags=["Terrains"])
 TerrainId = Annotated[str, PathParameter(openapi_examples={"demo": {"value": "demo"}})]
+# As QGIS shows a code, with or without its name, and as OGC's URNs and URLs write it.
+EPSG_SPELLING = re.compile(
+    r"(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
+    r"EPSG(?::[\d.]*:|/0/|[\s:=_-]*)(\d{4,6})(?: - .*)?",
+    re.IGNORECASE | re.ASCII,
+)
 
 
 class TerrainForm(Form):
@@ -32,9 +39,12 @@ class TerrainForm(Form):
     )
     name: Name | None = Field(None, description="Default: the first file's name.")
     epsg: int | None = Field(
-        None, ge=1024, le=999_999, description="The coordinate system, if missing or wrong."
+        None,
+        ge=1024,
+        le=999_999,
+        description="The coordinate system, if missing or wrong: 2154 or EPSG:2154.",
     )
-    vertical_unit: Literal["m", "ft", "us_ft"] | None = Field(None, description="Of the heights.")
+    vertical_unit: VerticalUnit | None = Field(None, description="Of the heights.")
     sigma_m: float | None = Field(
         None, ge=0.01, le=100, description="The heights' error, one sigma."
     )
@@ -42,6 +52,18 @@ class TerrainForm(Form):
     flat: bool = Field(
         False, description="Ground at one constant height is really flat, not missing data."
     )
+    allow_derived: bool = Field(
+        False, description="Accept a file that looks like slope, canopy height or radar amplitude."
+    )
+    xyz_order: XyzOrder | None = Field(
+        None, description="The first two columns of an XYZ file whose header does not name them."
+    )
+
+    @field_validator("epsg", mode="before")
+    @classmethod
+    def _bare_code(cls, given: object) -> object:
+        found = EPSG_SPELLING.fullmatch(given.strip()) if isinstance(given, str) else None
+        return found[1] if found else given
 
 
 class TerrainList(BaseModel):

@@ -7,6 +7,8 @@ from typing import Literal
 from app.terrain.grid import Grid
 
 Notice = dict[str, str]
+VerticalUnit = Literal["m", "dm", "cm", "mm", "ft", "us_ft"]
+XyzOrder = Literal["east_north", "north_east"]
 
 
 @dataclass(frozen=True)
@@ -18,9 +20,16 @@ class Upload:
 @dataclass(frozen=True)
 class IngestOptions:
     epsg: int | None = None
-    vertical_unit: Literal["m", "ft", "us_ft"] | None = None
+    vertical_unit: VerticalUnit | None = None
     allow_hillshade: bool = False
     flat: bool = False
+    allow_derived: bool = False
+    xyz_order: XyzOrder | None = None
+
+    @property
+    def insists(self) -> bool:
+        """Either option says that the values really are heights."""
+        return self.allow_hillshade or self.allow_derived
 
     def decisive(self) -> dict[str, object]:
         """What a terrain's id is made of. An unused option is left out, so that ids stay put."""

@@ -11,7 +11,8 @@ from pyproj import CRS
 from app.errors import TooLarge
 from app.terrain.ingest.assemble.mosaic import Mosaic
 from app.terrain.ingest.assemble.output import write_geotiff
-from app.terrain.ingest.checks import plausibility
+from app.terrain.ingest.checks import derived, height_doubts, plausibility
+from app.terrain.ingest.checks.axis_order import in_order
 from app.terrain.ingest.checks.placement import crs_from_epsg, has_own_place, place
 from app.terrain.ingest.checks.units import declares_unit, metres_per_unit
 from app.terrain.ingest.checks.untagged import void_untagged
@@ -51,9 +52,10 @@ def read_terrain(
         with refusing_full_disk(), np.errstate(all="ignore"):
             sources = _sources(uploads, draft.parent, options, limits, warnings)
             plans = _plan(sources, draft.parent, options, warnings)
-            mosaic = Mosaic([plan.tile for plan in plans])
-            check_size(f"The box around {names}", mosaic.grid.width, mosaic.grid.height, limits)
-            copies = [(plan.tile, _copy(plan, options, warnings)) for plan in plans]
+            mosaic = _mosaic(names, [plan.tile for plan in plans], limits)
+            copies = _copies(plans, options, warnings)
+            if len(copies) < len(plans):
+                mosaic = _mosaic(names, [tile for tile, _ in copies], limits)
             void_untagged(copies, warnings)
             return _finish(names, mosaic, draft, warnings)
     except MemoryError as error:
@@ -68,7 +70,7 @@ def _sources(
     warnings: Warnings,
 ) -> list[Source]:
     members = unpack(uploads, scratch, limits)
-    sources = gather(members, scratch, options.allow_hillshade, warnings)
+    sources = gather(members, scratch, options.insists, warnings)
     for source in sources:
         check_size(source.name, source.width, source.height, limits)
     if sum(source.width * source.height for source in sources) > limits.max_pixels:
@@ -85,6 +87,7 @@ def _plan(
     sources: list[Source], scratch: Path, options: IngestOptions, warnings: Warnings
 ) -> list[Plan]:
     given = None if options.epsg is None else crs_from_epsg(options.epsg)
+    sources = in_order(sources, given, options.xyz_order, warnings)
     takes_crs = _takers([given is None or has_own_place(source) for source in sources])
     takes_unit = _takers([declares_unit(source) for source in sources])
     plans = []
@@ -93,6 +96,7 @@ def _plan(
         grid = place(source, crs, warnings)
         unit = options.vertical_unit if takes_unit[index] else None
         unit_m = metres_per_unit(source, crs or cast(CRS, source.crs), unit, warnings)
+        height_doubts.warn_of_ellipsoid(source, crs, warnings)
         raster = ScratchRaster(scratch / f"raster-{index}", grid.width, grid.height)
         plans.append(Plan(source, Tile(source.name, grid, raster), unit_m))
     return plans
@@ -103,16 +107,40 @@ def _takers(settled: list[bool]) -> list[bool]:
     return [all(settled) or not own for own in settled]
 
 
-def _copy(plan: Plan, options: IngestOptions, warnings: Warnings) -> Census:
-    tile = plan.tile
-    census = copy_tile(plan.source, plan.unit_m or 1.0, tile.raster)
-    if not options.allow_hillshade:
-        plausibility.check_not_hillshade(plan.source, tile)
-    if plan.unit_m is None:
-        plausibility.check_assumed_metres(tile, census, warnings)
-    plausibility.warn_of_impossible(tile, census, warnings)
-    plausibility.warn_of_coarse_cells(tile, warnings)
-    return census
+def _mosaic(names: str, tiles: list[Tile], limits: IngestLimits) -> Mosaic:
+    mosaic = Mosaic(tiles)
+    check_size(f"The box around {names}", mosaic.grid.width, mosaic.grid.height, limits)
+    return mosaic
+
+
+def _copies(
+    plans: list[Plan], options: IngestOptions, warnings: Warnings
+) -> list[tuple[Tile, Census]]:
+    """A raster that is labelled as a by-product is left out if there is terrain beside it."""
+    copies, left_out = [], []
+    for plan in plans:
+        source, tile = plan.source, plan.tile
+        census = copy_tile(source, plan.unit_m or 1.0, tile.raster)
+        if not options.insists:
+            plausibility.check_not_hillshade(source, tile)
+        if doubt := derived.doubt_about(source, tile, census):
+            if options.insists or not doubt.is_strong:
+                derived.warn_of(tile.name, doubt, warnings)
+            elif doubt.by_name:
+                left_out.append((tile.name, doubt))
+                continue
+            else:
+                raise derived.refusal_for(tile.name, doubt)
+        if plan.unit_m is None:
+            height_doubts.check_assumed_metres(tile, census, warnings)
+        plausibility.warn_of_impossible(tile, census, warnings)
+        plausibility.warn_of_coarse_cells(tile, warnings)
+        copies.append((tile, census))
+    if not copies:
+        raise derived.refusal_for(*left_out[0])
+    for name, doubt in left_out:
+        warnings.add("file_skipped", f"{shown(name)} is labelled as {doubt.what} and was left out.")
+    return copies
 
 
 def _finish(names: str, mosaic: Mosaic, draft: Path, warnings: Warnings) -> Ingested:

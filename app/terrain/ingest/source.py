@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
 from pyproj import CRS
 
 from app.arrays import Records
@@ -31,6 +32,18 @@ class Source:
     scale: float = 1.0
     offset: float = 0.0
     eight_bit: bool = False
+    description: str = ""  # what the file calls its values
+    sidecar_nodata: float | None = None
+    sidecar_units: tuple[str, ...] = ()
+    # For a table that does not say which column is east: the same source the other way round.
+    swapped: "Callable[[Source], Source] | None" = None
+    has_xy_header: bool = False
+
+
+def without_nodata(values: Records, nodata: float) -> Records:
+    """Writers round a float32 tag one way in a header and another in the body."""
+    values[np.isclose(values, nodata, rtol=1e-6, atol=0)] = np.nan
+    return values
 
 
 def check_size(name: str, width: int, height: int, limits: IngestLimits) -> None:

@@ -8,7 +8,7 @@ from app.arrays import Heights, Records
 from app.terrain.grid import Grid
 from app.terrain.ingest.messages import unreadable
 from app.terrain.ingest.scratch_raster import ScratchRaster
-from app.terrain.ingest.source import Source
+from app.terrain.ingest.source import Source, without_nodata
 
 LOWEST_M, HIGHEST_M = -500.0, 8900.0  # the Dead Sea's shore and Everest, with room to spare
 # Stored values that writers use for "no data" without saying so. Real ground can have them too.
@@ -31,13 +31,13 @@ class Census:
     highest_m: float = -np.inf
     known: int = 0
     impossible: int = 0
-    too_high: int = 0  # and of those, how many feet or centimetres would explain
+    too_high: int = 0  # and of those, how many feet or millimetres would explain
 
     def count(self, values: Records, heights_m: Heights, impossible: Records) -> None:
         self.known += int(np.count_nonzero(~np.isnan(values)))
         self.impossible += int(np.count_nonzero(impossible))
         odd_m = heights_m[impossible][~np.isin(values[impossible], FILL_VALUES)]
-        self.too_high += int(np.count_nonzero((odd_m > 0) & (odd_m < 100 * HIGHEST_M)))
+        self.too_high += int(np.count_nonzero((odd_m > 0) & (odd_m < 1000 * HIGHEST_M)))
 
 
 def copy_tile(source: Source, unit_m: float, raster: ScratchRaster) -> Census:
@@ -46,6 +46,8 @@ def copy_tile(source: Source, unit_m: float, raster: ScratchRaster) -> Census:
     census = Census(set())
     levels_m = _metres(np.array(FILL_VALUES, np.float64), source, unit_m)
     for row, col, values in source.blocks():
+        if source.sidecar_nodata is not None:
+            values = without_nodata(values, source.sidecar_nodata)
         heights_m = _metres(values, source, unit_m)
         impossible = (heights_m < LOWEST_M) | (heights_m > HIGHEST_M)
         census.count(values, heights_m, impossible)

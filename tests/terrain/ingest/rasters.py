@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import rasterio
+import rasterio.shutil
+from PIL import Image
 from rasterio.io import MemoryFile
 from scipy.ndimage import map_coordinates
 
@@ -88,3 +90,27 @@ class Terrain:
         col, row = self.facts.grid.to_pixel(lat, lon)
         assert self.facts.grid.holds(col, row).all()
         return map_coordinates(self.heights, [np.atleast_1d(row), np.atleast_1d(col)], order=1)
+
+
+def plain_tiff(values):
+    """As an image editor writes it: with no tag that says where it lies."""
+    buffer = io.BytesIO()
+    Image.fromarray(values).save(buffer, "TIFF")
+    return buffer.getvalue()
+
+
+def written_by_gdal(folder, name, driver, content, **options):
+    """The files, sidecars included, that GDAL makes of a GeoTIFF in another format."""
+    (folder / "source.tif").write_bytes(content)
+    with rasterio.Env(GDAL_PAM_ENABLED="YES", GDAL_DISABLE_READDIR_ON_OPEN="NO"):
+        rasterio.shutil.copy(folder / "source.tif", folder / name, driver=driver, **options)
+    return {path.name: path.read_bytes() for path in folder.glob(name.split(".")[0] + ".*")}
+
+
+def mountains(seed=1, side=150, relief_m=600):
+    """Ground with detail at every scale, on a flank that drains. Its lowest point is at 0."""
+    noise = np.fft.rfft2(np.random.default_rng(seed).normal(size=(2 * side, 2 * side)))
+    waves = np.hypot(np.fft.fftfreq(2 * side)[:, None], np.fft.rfftfreq(2 * side))
+    ground = np.fft.irfft2(noise / (waves + 1 / side) ** 2.3)[:side, :side]
+    ground = ground / np.ptp(ground) + np.linspace(0, 0.6, side)
+    return ((ground - ground.min()) / np.ptp(ground) * relief_m).astype(np.float32)

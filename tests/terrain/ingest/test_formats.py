@@ -10,7 +10,16 @@ from pyproj import CRS
 
 from app.errors import TooLarge
 from app.terrain.ingest import IngestLimits
-from tests.terrain.ingest.rasters import UTM, esri_ascii, hills, north_up, raster, xyz, zipped
+from tests.terrain.ingest.rasters import (
+    UTM,
+    esri_ascii,
+    hills,
+    north_up,
+    plain_tiff,
+    raster,
+    xyz,
+    zipped,
+)
 
 CLEAN = raster(hills())
 PRJ = CRS(UTM).to_wkt("WKT1_ESRI")
@@ -74,9 +83,8 @@ def test_every_wrapping_gives_the_same_terrain(read, twin):
     assert terrain.facts == read(CLEAN).facts
 
 
-@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 def test_a_world_file_places_a_plain_tiff(read, refusal):
-    plain = raster(hills(), None, (1, 0, 0, 0, 1, 0))
+    plain = plain_tiff(hills())
     assert "world file" in refusal({"a.tif": plain}, epsg=32632).detail
     world = "10\r\n0\r\n0\r\n-10\r\n400005,0\r\n5199995,0\r\n"
     assert read({"a.tif": plain, "a.tfw": world, "a.prj": PRJ}).facts == read(CLEAN).facts

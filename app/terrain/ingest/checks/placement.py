@@ -12,12 +12,14 @@ from pyproj.exceptions import CRSError, ProjError
 from app.errors import UnreadableTerrain
 from app.terrain.grid import WGS84, Grid
 from app.terrain.ingest.checks.mercator import mend_tear
+from app.terrain.ingest.checks.regions import outside_region_m
 from app.terrain.ingest.messages import Warnings, shown, unreadable
 from app.terrain.ingest.source import Source
 
-# Countries stretch one zone over all their land: Norway's reaches 500 km past its edge.
+# A zone is often stretched some way past its edge.
 STRETCHED_M, MISPLACED_M = 200e3, 600e3
 SAME_PLACE_M = 0.5
+ZONE_PREFIX_M = 1_000_000
 NAMES_A_FILE = re.compile(r"PARAMETERFILE|(grids|init|file)\s*=\s*(?!@null[\s\"])", re.IGNORECASE)
 ASK_FOR_EPSG = "Give the EPSG code of its coordinates as `epsg`."
 
@@ -103,8 +105,31 @@ def shift_m(source: Source, first: CRS, second: CRS) -> float:
 
 def _grid(source: Source, crs: CRS) -> Grid:
     transform = tuple(float(term) + 0.0 for term in source.transform or ())  # no negative zeros
-    crs, transform = mend_tear(crs, transform, source.width)
+    crs, transform = mend_tear(crs, _without_zone_prefix(crs, transform), source.width)
     return Grid(crs.to_wkt(), transform, source.width, source.height)
+
+
+def _without_zone_prefix(crs: CRS, transform: tuple[float, ...]) -> tuple[float, ...]:
+    """German surveys write easting 465,000 of UTM zone 32 as 32,465,000."""
+    a, b, c, d, e, f = transform
+    zone = _prefixed_zone(c)
+    if zone and crs.utm_zone in (f"{zone}N", f"{zone}S"):
+        return a, b, c - zone * ZONE_PREFIX_M, d, e, f
+    return transform
+
+
+def _prefixed_zone(easting_m: float) -> int | None:
+    """Under 10, a prefix cannot be told from a zone that is stretched or is Gauss-Krüger."""
+    return int(easting_m // ZONE_PREFIX_M) if 10 <= easting_m / ZONE_PREFIX_M < 61 else None
+
+
+def whereabouts(source: Source, crs: CRS) -> tuple[tuple[float, float], float]:
+    """The raster's middle, and its distance from the CRS's region: infinite if it cannot be."""
+    nowhere = (math.nan, math.nan), math.inf
+    if NAMES_A_FILE.search(crs.to_wkt()) or _misfit(grid := _grid(source, crs), crs):
+        return nowhere
+    outside_m = _outside_area_of_use_m(grid, crs)
+    return nowhere if outside_m > MISPLACED_M else (middle_of(grid), outside_m)
 
 
 def middle_of(grid: Grid) -> tuple[float, float]:
@@ -128,10 +153,12 @@ def _check_fit(name: str, grid: Grid, crs: CRS, warnings: Warnings) -> None:
     where = f"lie {outside_m / 1000:,.0f} km outside the region that system is for"
     if misfit or outside_m > MISPLACED_M:
         x, y = grid.transform[2], grid.transform[5]
+        zone = _prefixed_zone(x)
+        hint = f" Its eastings seem to start with the number of UTM zone {zone}." if zone else ""
         raise unreadable(
             name,
             f"cannot be in {shown(crs.name)}: its coordinates ({x:.9g}, {y:.9g}) "
-            f"{misfit or where}. {ASK_FOR_EPSG}",
+            f"{misfit or where}.{hint} {ASK_FOR_EPSG}",
             "epsg",
         )
     if outside_m > STRETCHED_M:
@@ -169,16 +196,7 @@ def _comes_back(grid: Grid) -> bool:
 
 def _outside_area_of_use_m(grid: Grid, crs: CRS) -> float:
     base = horizontal(crs.source_crs) if crs.is_bound and crs.source_crs else crs
-    if base.area_of_use is None:
-        return 0.0
-    west, south, east, north = base.area_of_use.bounds
-    lat, lon = middle_of(grid)
-    span = east - west if east >= west else east - west + 360
-    near_lons = [lon] if (lon - west) % 360 <= span else [west, east]
-    # Northern UTM zones are often carried over the equator with negative northings.
-    any_lat = base.utm_zone and south == 0
-    near_lat = lat if any_lat else min(max(lat, south), north)
-    return min(float(WGS84.inv(lon, lat, near_lon, near_lat)[2]) for near_lon in near_lons)
+    return outside_region_m(base, *middle_of(grid))
 
 
 def _check_datum(name: str, grid: Grid, crs: CRS, warnings: Warnings) -> None:

@@ -8,17 +8,22 @@ from pyproj import CRS
 from app.terrain.ingest.messages import Warnings, shown, unreadable
 from app.terrain.ingest.source import Source
 
-METRES_IN = {"m": 1.0, "ft": 0.3048, "us_ft": 1200 / 3937}
+METRES_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us_ft": 1200 / 3937}
 SPELLINGS = {
     r"us ?(survey )?(ft|foot|feet)|(ft|foot|feet) ?us|survey (foot|feet)": METRES_IN["us_ft"],
     r"(international |intl )?(ft|foot|feet)": METRES_IN["ft"],
     r"m|metres?|meters?|metros?|ma?sl": 1.0,
-    r"dm|decimet(re|er)s?": 0.1,
-    r"cm|centimet(re|er)s?": 0.01,
-    r"mm|millimet(re|er)s?": 0.001,
+    r"dm|decimet(re|er)s?": METRES_IN["dm"],
+    r"cm|centimet(re|er)s?": METRES_IN["cm"],
+    r"mm|millimet(re|er)s?": METRES_IN["mm"],
 }
 SAYS_NOTHING = {"", "unknown", "none", "no", "unspecified", "undefined", "elevation", "height"}
-ASK_FOR_UNIT = "Give `vertical_unit` as m, ft or us_ft."
+ASK_FOR_UNIT = "Give `vertical_unit` as m, dm, cm, mm, ft or us_ft."
+
+
+def height_unit(crs: CRS | None) -> str:
+    axes = crs.axis_info if crs else []
+    return next((axis.unit_name for axis in axes if axis.direction == "up"), "")
 
 
 def declares_unit(source: Source) -> bool:
@@ -59,10 +64,11 @@ def metres_per_unit(
 def _declared(source: Source) -> dict[str, float]:
     """Metres in each unit that the file names; NaN for what is no unit of height."""
     units = _vertical_axis(source.crs) if source.crs else {}
-    words = re.sub(r"[^a-z%°/]+", " ", source.unit.lower()).strip()
-    if words not in SAYS_NOTHING:
-        known = (m for spelling, m in SPELLINGS.items() if re.match(f"({spelling})( |$)", words))
-        units[f"'{shown(source.unit, 40)}'"] = next(known, math.nan)
+    for unit in (source.unit, *source.sidecar_units):
+        words = re.sub(r"[^a-z%°/]+", " ", unit.lower()).strip()
+        if words not in SAYS_NOTHING:
+            known = (m for word, m in SPELLINGS.items() if re.match(f"({word})( |$)", words))
+            units[f"'{shown(unit, 40)}'"] = next(known, math.nan)
     return units
 
 

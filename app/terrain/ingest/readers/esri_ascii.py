@@ -19,7 +19,7 @@ from app.terrain.ingest.readers.text import (
     open_text,
     tidy,
 )
-from app.terrain.ingest.source import Block, Source
+from app.terrain.ingest.source import Block, Source, without_nodata
 
 KEYS = r"ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?"
 HEADER_LINE = re.compile(rf"[\s\"]*({KEYS})[\s\"=:;,]+([^\s\";]+?)[\s\";,]*", re.I | re.ASCII)
@@ -35,15 +35,19 @@ def open_esri_ascii(name: str, path: Path) -> Source:
     head = head_of(path)
     check_commas(name, re.split(r'[\s";]+', head)[:-1])
     lines = _header_lines(head)
-    header = _header(name, lines)
-    width, height = (_count(name, header, key) for key in ("ncols", "nrows"))
+    header = header_numbers(name, lines)
+    width, height = (count_in(name, header, key) for key in ("ncols", "nrows"))
+    transform = transform_of(name, header, height)
+    values = partial(_values, name, path, lines[-1][0] + 1, header.get("nodata", np.nan))
+    return Source(name, width, height, transform, lambda: _rows(name, values(), width, height))
+
+
+def transform_of(name: str, header: dict[str, float], height: int) -> tuple[float, ...]:
     dx, dy = (_need(name, header, "cellsize", key) for key in ("dx", "dy"))
     if not (dx > 0 and dy > 0):
         raise unreadable(name, "has a cell size that is not above 0. Correct its header.")
     west, south = _edge(name, header, "x", dx), _edge(name, header, "y", dy)
-    values = partial(_values, name, path, lines[-1][0] + 1, header.get("nodata", np.nan))
-    transform = (dx, 0, west, 0, -dy, south + height * dy)
-    return Source(name, width, height, transform, lambda: _rows(name, values(), width, height))
+    return dx, 0, west, 0, -dy, south + height * dy
 
 
 def _header_lines(head: str) -> list[tuple[int, str, str]]:
@@ -53,7 +57,7 @@ def _header_lines(head: str) -> list[tuple[int, str, str]]:
     return [(index, match[1].lower(), match[2]) for index, match in found if match]
 
 
-def _header(name: str, lines: list[tuple[int, str, str]]) -> dict[str, float]:
+def header_numbers(name: str, lines: list[tuple[int, str, str]]) -> dict[str, float]:
     header: dict[str, float] = {}
     for index, key, word in lines:
         key = key.replace("centre", "center").removesuffix("_value")
@@ -72,7 +76,7 @@ def _need(name: str, header: dict[str, float], *keys: str) -> float:
     raise unreadable(name, f"has no `{keys[0]}` in its header. Add it, or export the grid again.")
 
 
-def _count(name: str, header: dict[str, float], key: str) -> int:
+def count_in(name: str, header: dict[str, float], key: str) -> int:
     count = _need(name, header, key)
     if not (count >= 1 and count.is_integer()):
         raise unreadable(name, f"has `{key}` {count:g}, which is no count. Correct its header.")
@@ -96,10 +100,7 @@ def _values(name: str, path: Path, header_lines: int, nodata: float) -> Iterator
                 # Two commas in one word, or one beside a space, are no decimal marks.
                 comma = comma or (" " if re.search(r",[^\s,]*,|,\s|\s,", text) else ".")
                 text = text.replace(",", comma)
-            values = _parse(name, text)
-            # Writers round a float32 tag one way in the header and another in the body.
-            values[np.isclose(values, nodata, rtol=1e-6, atol=0)] = np.nan
-            yield values
+            yield without_nodata(_parse(name, text), nodata)
 
 
 def _chunks(name: str, file: TextIO) -> Iterator[str]:

@@ -1,5 +1,6 @@
-"""GeoTIFF, ERDAS Imagine, DTED and USGS DEM, each read by its own GDAL driver and no other."""
+"""GeoTIFF, ERDAS, DTED, USGS DEM and GeoPackage, each read by its own GDAL driver alone."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,9 +17,11 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
+from app.arrays import Ints
 from app.errors import UnreadableTerrain
 from app.terrain.ingest.messages import damaged, shown, unreadable
 from app.terrain.ingest.readers.gdal_log import raising_lost_data
+from app.terrain.ingest.readers.terrain_rgb import terrain_rgb_advice
 from app.terrain.ingest.scratch_raster import pieces
 from app.terrain.ingest.source import BLOCK_CELLS, Block, Source
 
@@ -32,29 +35,43 @@ SPILL_NODE = b"externalrasterdms"
 UNIT_TAGS = {"unit", "units", "unittype", "vertical_unit", "vertical_units", "zunits"}
 
 
-class Picture(UnreadableTerrain):
-    """A raster of colours. In an archive it is a preview, not a fault."""
+class NotHeights(UnreadableTerrain):
+    """A picture, or a file of shapes. In an archive it is a preview or an index, not a fault."""
 
 
-def open_with_gdal(name: str, path: Path, driver: str) -> Source:
+def open_with_gdal(name: str, path: Path, driver: str, **options: str) -> Source:
     if driver == "HFA" and _has_spill_file(path):
         raise unreadable(
             name, "keeps its heights in another file, which is never opened. Export a GeoTIFF."
         )
-    with _opened(name, path, driver) as dataset:
+    with _opened(name, path, driver, options) as dataset:
         _check_bands(name, dataset)
+        transform, description = _transform_and_description(path, driver, options)
         return Source(
             name=name,
             width=dataset.width,
             height=dataset.height,
-            transform=None if dataset.transform.is_identity else tuple(dataset.transform)[:6],
-            blocks=partial(_blocks, name, path, driver),
+            transform=transform,
+            blocks=partial(_blocks, name, path, driver, options),
             crs=crs_of(dataset),
             unit=_unit(dataset),
             scale=dataset.scales[0],
             offset=dataset.offsets[0],
             eight_bit=dataset.dtypes[0] in ("uint8", "int8"),
+            description=description,
         )
+
+
+def _transform_and_description(
+    path: Path, driver: str, options: dict[str, str]
+) -> tuple[tuple[float, ...] | None, str]:
+    """OVERVIEW_LEVEL hides a band's description, and gives stray memory for a missing transform.
+
+    Without it, overviews are still opened only when they are asked for.
+    """
+    with rasterio.open(path, driver=driver, **options) as dataset:
+        transform = None if dataset.transform.is_identity else tuple(dataset.transform)[:6]
+        return transform, dataset.descriptions[0] or ""
 
 
 def crs_of(dataset: DatasetReader) -> CRS | None:
@@ -64,10 +81,11 @@ def crs_of(dataset: DatasetReader) -> CRS | None:
         return None
 
 
-def picture(name: str) -> Picture:
-    return Picture(
+def picture(name: str) -> NotHeights:
+    return NotHeights(
         f"{shown(name)} is a photograph or a coloured map, not elevation data. "
-        "Send the elevation model (DEM or DTM), which has one band of heights.",
+        "Send the elevation model (DEM or DTM), which has one band of heights. Terrain-RGB tiles "
+        "must be decoded to heights first.",
         field="files",
     )
 
@@ -82,15 +100,27 @@ def ran_out_of_memory(error: BaseException | None) -> bool:
 
 
 @contextmanager
-def _opened(name: str, path: Path, driver: str) -> Iterator[DatasetReader]:
+def _opened(name: str, path: Path, driver: str, options: dict[str, str]) -> Iterator[DatasetReader]:
     try:
         with rasterio.Env(**GDAL_SETTINGS), warnings.catch_warnings(), raising_lost_data():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             # Even a true GeoTIFF can name another file as its overview.
-            with rasterio.open(path, driver=driver, OVERVIEW_LEVEL="NONE") as dataset:
+            with rasterio.open(path, driver=driver, OVERVIEW_LEVEL="NONE", **options) as dataset:
                 yield dataset
     except (*GDAL_ERRORS, UnicodeError) as error:
-        raise (MemoryError() if ran_out_of_memory(error) else damaged(name)) from error
+        raise _explained(name, error) from error
+
+
+def _explained(name: str, error: Exception) -> Exception:
+    if ran_out_of_memory(error):
+        return MemoryError()
+    if re.search("missing codec|not configured|not implemented", f"{error} {error.__cause__}"):
+        return unreadable(
+            name,
+            "is compressed by a method that is not read. Save it with another, as in "
+            "`gdal_translate -co COMPRESS=DEFLATE in.tif dem.tif`.",
+        )
+    return damaged(name)
 
 
 def _has_spill_file(path: Path) -> bool:
@@ -106,6 +136,8 @@ def _has_spill_file(path: Path) -> bool:
 def _check_bands(name: str, dataset: DatasetReader) -> None:
     bands = [colour for colour in dataset.colorinterp if colour != ColorInterp.alpha]
     eight_bit = "uint8" in dataset.dtypes
+    if eight_bit and len(bands) >= 3 and (advice := terrain_rgb_advice(_middle(dataset))):
+        raise NotHeights(f"{shown(name)} {advice}", field="files")
     if eight_bit and (len(bands) > 1 or ColorInterp.palette in bands):
         raise picture(name)
     if len(bands) > 1 and ColorInterp.red in bands:
@@ -118,14 +150,20 @@ def _check_bands(name: str, dataset: DatasetReader) -> None:
         raise unreadable(name, "holds complex numbers, not heights. Send an elevation model.")
 
 
+def _middle(dataset: DatasetReader) -> Ints:
+    width, height = min(dataset.width, 128), min(dataset.height, 128)
+    window = Window((dataset.width - width) // 2, (dataset.height - height) // 2, width, height)
+    return dataset.read((1, 2, 3), window=window).astype(np.int64)
+
+
 def _unit(dataset: DatasetReader) -> str:
     tags = dataset.tags() | dataset.tags(1)
     tagged = (text for key, text in sorted(tags.items()) if key.lower() in UNIT_TAGS)
     return dataset.units[0] or next(tagged, "")
 
 
-def _blocks(name: str, path: Path, driver: str) -> Iterator[Block]:
-    with _opened(name, path, driver) as dataset:
+def _blocks(name: str, path: Path, driver: str, options: dict[str, str]) -> Iterator[Block]:
+    with _opened(name, path, driver, options) as dataset:
         for window in _windows(dataset):
             stored = dataset.read(1, window=window)
             values = stored.astype(np.result_type(stored.dtype, np.float32), copy=False)

@@ -53,7 +53,9 @@ def _check_byte_order(name: str, path: Path, rows: int, cols: int) -> None:
     )
     if swapped_step < step / 2:
         raise unreadable(
-            name, "has the size of an SRTM .hgt tile but not its byte order. Export a GeoTIFF."
+            name,
+            "has the size of an SRTM .hgt tile but not its byte order. If it is a BIL file, send "
+            "its .hdr with it.",
         )
 
 

@@ -18,12 +18,16 @@ ONE_CELL_GRID = "ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n"
 def read_prj(path: Path, scratch: Path) -> tuple[CRS | None, str]:
     """The CRS if it can be read, and the unit of heights if the file names one beside it."""
     text = head_of(path).strip()
+    z_units = re.search(r"^ *Zunits[ \t]+(\S+)", text, re.IGNORECASE | re.MULTILINE)
+    return crs_in(text, scratch), z_units[1] if z_units else ""
+
+
+def crs_in(text: str, scratch: Path) -> CRS | None:
     try:
         crs = _parse(text, scratch)
     except (CRSError, UnicodeError, *GDAL_ERRORS):
-        crs = None
-    z_units = re.search(r"^ *Zunits[ \t]+(\S+)", text, re.IGNORECASE | re.MULTILINE)
-    return crs if crs and is_on_earth(crs) else None, z_units[1] if z_units else ""
+        return None
+    return crs if crs and is_on_earth(crs) else None
 
 
 def _parse(text: str, scratch: Path) -> CRS | None:

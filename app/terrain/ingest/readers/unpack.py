@@ -14,12 +14,12 @@ from typing import IO
 from app.errors import TooLarge
 from app.terrain.ingest.messages import NO_ROOM, damaged, shown, unreadable
 from app.terrain.ingest.models import IngestLimits, Upload
-from app.terrain.ingest.readers.sniff import Kind, kind_of
+from app.terrain.ingest.readers.sniff import AUX_NAME, Kind, kind_of
 
 MAX_DEPTH = 4
 # Overviews and auxiliary files are rasters by content, so only their names give them away.
 CLUTTER = re.compile(
-    r"(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$)|\.(ovr|rrd|aux|aux\.xml|num|swb|kmz|docx|xlsx)$",
+    r"(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$)|\.(ovr|rrd|aux|clr|num|swb|kmz|docx|xlsx)$",
     re.IGNORECASE,
 )
 ARCHIVE_ERRORS = (
@@ -50,7 +50,7 @@ def unpack(uploads: Sequence[Upload], scratch: Path, limits: IngestLimits) -> li
     members: list[Member] = []
     for upload in uploads:
         name = upload.name[-500:].replace("\\", "/")
-        unpacker.count_file()
+        unpacker.count_file(name)
         if len(uploads) == 1 or not CLUTTER.search(name):
             members += unpacker.members(name, upload.path.absolute(), depth=0, archived=False)
     return sorted(members, key=lambda member: member.name)
@@ -59,11 +59,15 @@ def unpack(uploads: Sequence[Upload], scratch: Path, limits: IngestLimits) -> li
 class _Unpacker:
     def __init__(self, scratch: Path, limits: IngestLimits) -> None:
         self._scratch, self._limits = scratch, limits
-        self._files = self._bytes = self._written = 0
+        self._files = self._aux_files = self._bytes = self._written = 0
 
-    def count_file(self) -> None:
-        self._files += 1
-        if self._files > self._limits.max_files:
+    def count_file(self, name: str) -> None:
+        """A GIS leaves an `.aux.xml` beside every tile, so those have a limit of their own."""
+        if AUX_NAME.search(name):
+            self._aux_files += 1
+        else:
+            self._files += 1
+        if max(self._files, self._aux_files) > self._limits.max_files:
             raise TooLarge(
                 f"The upload holds more than the limit of {self._limits.max_files:,} files. "
                 "Send only the tiles around the search area.",
@@ -116,7 +120,7 @@ class _Unpacker:
     def _wanted(self, name: str) -> bool:
         if CLUTTER.search(name.replace("\\", "/")):
             return False
-        self.count_file()
+        self.count_file(name)
         return True
 
     def _copy(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> Path:

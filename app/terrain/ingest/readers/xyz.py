@@ -1,7 +1,7 @@
 """XYZ: points of a regular grid in any order. GDAL's reader wants them sorted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -43,9 +43,29 @@ def open_xyz(name: str, path: Path, spool: Path) -> Source:
     x, y = _axis(name, xs), _axis(name, ys)
     if count < MIN_FILLED_SHARE * x.count * y.count:
         raise _not_a_grid(name)
-    transform = (x.step, 0, x.first - x.step / 2, 0, -y.step, y.first + (y.count - 0.5) * y.step)
-    blocks = partial(_blocks, name, spool, x, y)
-    return Source(name, x.count, y.count, transform, blocks, unit=table.unit)
+    dialect = table.dialect
+    return Source(
+        name,
+        x.count,
+        y.count,
+        _transform(x, y),
+        partial(_blocks, name, spool, x, y, [0, 1, 2]),
+        unit=dialect.unit,
+        description=dialect.height_title,
+        swapped=None if dialect.names_east else partial(_swapped, spool, y, x),
+        has_xy_header=bool(dialect.header),
+    )
+
+
+def _swapped(spool: Path, x: Axis, y: Axis, source: Source) -> Source:
+    """The source with its second column as x. What sidecars have added to it stays."""
+    blocks = partial(_blocks, source.name, spool, x, y, [1, 0, 2])
+    place = _transform(x, y)
+    return replace(source, width=x.count, height=y.count, transform=place, blocks=blocks)
+
+
+def _transform(x: Axis, y: Axis) -> tuple[float, ...]:
+    return x.step, 0, x.first - x.step / 2, 0, -y.step, y.first + (y.count - 0.5) * y.step
 
 
 def _not_a_grid(name: str) -> UnreadableTerrain:
@@ -73,10 +93,10 @@ def _axis(name: str, coordinates: Floats) -> Axis:
     return axis
 
 
-def _blocks(name: str, spool: Path, x: Axis, y: Axis) -> Iterator[Block]:
+def _blocks(name: str, spool: Path, x: Axis, y: Axis, columns: list[int]) -> Iterator[Block]:
     for rows in pieces(y.count, BAND_CELLS // x.count):
         band = np.full((len(rows), x.count), np.nan, np.float32)
-        for points in _spooled(spool):
+        for points in _spooled(spool, columns):
             row = y.count - 1 - y.index(points[:, 1]) - rows.start
             inside = (row >= 0) & (row < len(rows)) & ~np.isnan(points[:, 2])
             points = points[inside]
@@ -89,10 +109,10 @@ def _blocks(name: str, spool: Path, x: Axis, y: Axis) -> Iterator[Block]:
             yield rows.start + part.start, 0, band[part.start : part.stop]
 
 
-def _spooled(spool: Path) -> Iterator[Floats]:
+def _spooled(spool: Path, columns: list[int]) -> Iterator[Floats]:
     with spool.open("rb") as file:
         while data := file.read(24 * 2**19):
-            yield np.frombuffer(data).reshape(-1, 3)
+            yield np.frombuffer(data).reshape(-1, 3)[:, columns]
 
 
 def _check_agreement(name: str, contradicted: Floats) -> None:

@@ -27,6 +27,8 @@ class Dialect:
     columns: list[int] | None  # of x, y and z; None if nothing tells
     header: str = ""
     unit: str = ""
+    names_east: bool = False  # a bare x is the northing to many surveyors
+    height_title: str = ""
 
 
 def find_dialect(head: str) -> Dialect | None:
@@ -85,7 +87,11 @@ def _describe(above: list[str], rows: list[list[str]], separator: str) -> Dialec
             z = sum(used) - x - y
         if z is not None and max(x, y, z) < len(titles) <= count and used[-1] < len(titles):
             unit = UNIT_ENDING.search(titles[z])
-            return Dialect(separator, first_row, count, [x, y, z], line, unit[1] if unit else "")
+            names_east = not re.match(r"(point_|coord_)?x", titles[x]) or bool(
+                re.search("point_|east|lon", titles[x])
+            )
+            meaning = (unit[1] if unit else "", names_east, titles[z])
+            return Dialect(separator, first_row, count, [x, y, z], line, *meaning)
         if y < x:  # a header that cannot be matched to the columns, and not in the usual order
             return Dialect(separator, first_row, count, None)
     return Dialect(separator, first_row, count, used if len(used) == 3 else None)

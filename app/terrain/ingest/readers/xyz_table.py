@@ -33,15 +33,15 @@ class Table:
             )
         lines = head.split("\n")[dialect.first_row : -1]
         check_commas(name, [field for line in lines for field in split(line, dialect.separator)])
-        self._name, self._path, self._dialect = name, path, dialect
-        self._columns, self.unit = dialect.columns, dialect.unit
+        self._name, self._path, self.dialect = name, path, dialect
+        self._columns = dialect.columns
 
     def points(self) -> Iterator[Floats]:
         """Runs of rows, each x, y, z. A missing z is NaN."""
         with open_text(self._path) as file:
-            for _ in range(self._dialect.first_row):
+            for _ in range(self.dialect.first_row):
                 file.readline()
-            line_number = self._dialect.first_row + 1
+            line_number = self.dialect.first_row + 1
             while text := file.read(CHUNK_CHARS) + file.readline(MAX_LINE_CHARS):
                 points = self._parse_plain(text)
                 yield self._parse_by_line(text, line_number) if points is None else points
@@ -49,7 +49,7 @@ class Table:
 
     def _parse_plain(self, text: str) -> Floats | None:
         """The fast way, for text that holds nothing but full rows of numbers."""
-        separator = self._dialect.separator
+        separator = self.dialect.separator
         if separator != "," and "." not in text:
             text = text.replace(",", ".")
         if not re.match(r"\s*[-+\d]", text):
@@ -59,7 +59,7 @@ class Table:
             rows = np.loadtxt(text.split("\n"), delimiter=delimiter, comments=None, ndmin=2)
         except ValueError:
             return None
-        if rows.shape[1] != self._dialect.field_count:
+        if rows.shape[1] != self.dialect.field_count:
             return None
         points = rows[:, self._columns]
         return points if np.isfinite(points[:, :2]).all() else None
@@ -69,13 +69,13 @@ class Table:
         rows = [
             self._parse_line(line, line_number)
             for line_number, line in lines
-            if not is_blank(line) and line != self._dialect.header  # joined files repeat it
+            if not is_blank(line) and line != self.dialect.header  # joined files repeat it
         ]
         return np.array(rows, np.float64).reshape(-1, 3)
 
     def _parse_line(self, line: str, line_number: int) -> tuple[float, float, float]:
-        fields, count = split(line, self._dialect.separator), self._dialect.field_count
-        needed = count if self._dialect.separator == " " else max(self._columns) + 1
+        fields, count = split(line, self.dialect.separator), self.dialect.field_count
+        needed = count if self.dialect.separator == " " else max(self._columns) + 1
         if len(fields) >= needed and not any(fields[count:]):
             words = [NO_VALUE.sub("nan", fields[at]) or "nan" for at in self._columns]
             x, y, z = map(number, words)
