@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 8000
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench soak openapi lock
+.PHONY: run test quick lint bench soak openapi lock
 
 # The example ends by itself, or with the server; `exec` leaves Ctrl-C to the server alone.
 run: $(VENV)/.run
@@ -12,6 +12,10 @@ run: $(VENV)/.run
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# Lint, and the tests that need no server. tests/conftest.py picks them.
+quick: lint
+	$(BIN)/pytest -n 2 --dist loadfile --quick -q -rfE $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

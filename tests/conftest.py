@@ -1,3 +1,4 @@
+import inspect
 import os
 from pathlib import Path
 
@@ -7,12 +8,42 @@ from hypothesis import settings
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support import terrain  # noqa: E402
-from tests.support.service import ROOT, Server  # noqa: E402
+from tests.support.service import ROOT, Process, Server  # noqa: E402
 
 pytest_plugins = ["tests.support.fixtures"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick", action="store_true", help="leave out tests that need a server or are `slow`"
+    )
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: needs no server, but is too slow for `make quick`")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
+
+
+def is_quick(item):
+    names = {*item.fixturenames, *inspect.unwrap(item.function).__code__.co_names}
+    return not (names & {"server", "Server", "browser"} or item.get_closest_marker("slow"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_server_when_quick(pytestconfig):
+    """A test that starts a service through a helper of its own sorts itself out as it does so."""
+    with pytest.MonkeyPatch.context() as patch:
+        if pytestconfig.getoption("quick"):
+            patch.setattr(Process, "start", lambda _: pytest.skip("needs a server"))
+        yield
 
 
 @pytest.fixture(scope="session")
