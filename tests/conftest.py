@@ -15,6 +15,13 @@ pytest_plugins = ["tests.support.fixtures"]
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# Each takes over ten seconds. `pytest.mark.slow` has the same effect.
+SLOW = {
+    "test_every_link_tied",
+    "test_the_budgets_hold",
+    "test_kernels_give_the_same_with_the_jit_off",
+}
+
 
 def pytest_addoption(parser):
     parser.addoption(
@@ -34,7 +41,8 @@ def pytest_collection_modifyitems(config, items):
 
 def is_quick(item):
     names = {*item.fixturenames, *inspect.unwrap(item.function).__code__.co_names}
-    return not (names & {"server", "Server", "browser"} or item.get_closest_marker("slow"))
+    is_slow = item.originalname in SLOW or item.get_closest_marker("slow")
+    return not (names & {"server", "Server", "browser"} or is_slow)
 
 
 @pytest.fixture(scope="session", autouse=True)
