@@ -8,11 +8,11 @@ from app.missions import terrain_choice
 from app.missions.locate import Locator
 from app.missions.requests import PredictionRequest
 from app.prediction.predict import prepare
-from tests.support.terrain import CENTER, at, geotiff, hills, plain
+from tests.support.terrain import CENTER, at, geotiff, hills
 
 
 def holed(east_m, north_m):
-    return np.where(np.hypot(east_m - 150, north_m) < 12, np.nan, plain(east_m, north_m))
+    return np.where(np.hypot(east_m - 150, north_m) < 12, np.nan, hills(east_m, north_m))
 
 
 @pytest.fixture(scope="session")
@@ -20,7 +20,7 @@ def stored(bench):
     ids = {
         "fine": bench.add(geotiff(holed, half_width_m=500, cell_m=5)),
         "hills": bench.add(geotiff(hills)),
-        "wide": bench.add(geotiff(plain, half_width_m=10_200, cell_m=200)),
+        "wide": bench.add(geotiff(hills, half_width_m=10_200, cell_m=200)),
     }
     return {name: bench.terrains.get(terrain_id) for name, terrain_id in ids.items()}
 

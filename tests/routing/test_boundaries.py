@@ -9,8 +9,9 @@ import shapely
 from app.errors import InvalidRequest, NoGo, TerrainNotCovering, TooMuchWork
 from app.missions.finished import Finished
 from app.prediction.predict import predict
-from app.routing import route as route_module
+from app.routing import flying
 from app.routing.models import RouteRequest
+from app.routing.route import plan_route
 from app.terrain.frame import Frame
 from tests.support import terrain
 from tests.support.checks import merged
@@ -75,7 +76,7 @@ def fly(*jobs, home_m=HOME_M, filler=None, allow_no_go=True, **query):
     asked = RouteRequest(
         home_lat=home["lat"], home_lon=home["lon"], allow_no_go=allow_no_go, **query
     )
-    return route_module.plan_route(jobs, asked, filler).model_dump()
+    return plan_route(jobs, asked, filler).model_dump()
 
 
 def heights_m(route, ground, **size):
@@ -107,7 +108,7 @@ def zone(*sides_m):
 def test_the_final_check_refuses_a_fit_that_dips(
     job, monkeypatch, sp_height_m, from_home, station, least_m
 ):
-    fit = route_module.fit_altitudes
+    fit = flying.fit_altitudes
 
     def route_with_dip_to(height_m):
         def faulty(profile, band):
@@ -116,7 +117,7 @@ def test_the_final_check_refuses_a_fit_that_dips(
                 chosen[station % len(profile.distance_m)] = 1000 + height_m
             return dict(sorted(chosen.items()))
 
-        monkeypatch.setattr(route_module, "fit_altitudes", faulty)
+        monkeypatch.setattr(flying, "fit_altitudes", faulty)
         return fly(job(height_m=sp_height_m))
 
     assert route_with_dip_to(least_m - 0.009)["least_clearance_m"] == min(least_m, sp_height_m)
@@ -250,9 +251,9 @@ def test_the_landing_leg_is_checked_as_it_is_flown(job):
 
 
 def test_each_stations_heights_bound_the_ground_to_its_neighbours(job, monkeypatch):
-    fit, profiles = route_module.fit_altitudes, []
+    fit, profiles = flying.fit_altitudes, []
     monkeypatch.setattr(
-        route_module, "fit_altitudes", lambda each, band: profiles.append(each) or fit(each, band)
+        flying, "fit_altitudes", lambda each, band: profiles.append(each) or fit(each, band)
     )
     fly(job(craggy), home_m=(300, -400))
     grid, home = terrain.grid_of(craggy), Frame(**at(300, -400))
