@@ -1,6 +1,15 @@
 """Refusals that reach the user. `code` is stable; `detail` gives the cause and the remedy."""
 
+import errno
+import os
 from typing import Any
+
+# GDAL, PROJ, SQLite and Redis's client pass on the system's words, but not its numbers.
+_SHORTAGES = (
+    *map(os.strerror, (errno.EMFILE, errno.ENFILE, errno.ENOMEM, errno.EAGAIN, errno.ENOBUFS)),
+    *("can't start new thread", "out of memory", "cannot allocate", "std::bad_alloc"),
+    "unable to open database file",
+)
 
 
 class Refusal(Exception):
@@ -72,6 +81,20 @@ class QueueFull(Refusal):
 
 class DiskFull(Refusal):
     code = "disk_full"
+
+
+class Overloaded(Refusal):
+    code = "overloaded"
+
+
+def is_shortage(error: BaseException | None) -> bool:
+    """Whether an error, or its cause, is a lack of memory, files or threads, which may pass."""
+    while error and not isinstance(error, Refusal):
+        text = str(error).lower()
+        if isinstance(error, MemoryError) or any(words.lower() in text for words in _SHORTAGES):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 class CannotStart(Exception):

@@ -2,10 +2,12 @@
 
 import json
 import logging
+import os
 import traceback
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 _logger = logging.getLogger("etastar")
 
@@ -16,6 +18,12 @@ def event(name: str, level: int = logging.INFO, **fields: Any) -> None:
 
 def failure(name: str, error: BaseException, **fields: Any) -> None:
     _logger.error(name, exc_info=error, extra={"fields": fields})
+
+
+def say(line: str, stream: TextIO) -> None:
+    """A line for the person at the terminal. A full disk under it stops nothing."""
+    with suppress(OSError):
+        os.write(stream.fileno(), f"{line}\n".encode(errors="replace"))
 
 
 class _JsonLines(logging.Formatter):

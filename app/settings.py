@@ -22,6 +22,7 @@ class Settings:
     cors_origins: tuple[str, ...] = ()
     max_upload_bytes: int = 2 * 2**30
     max_queued_jobs: int = 1000
+    max_connections: int = 4000
     job_timeout_s: float = 3600
     keep_days: float | None = None
 
@@ -37,6 +38,15 @@ class Settings:
             f"Serving on {address} would let strangers in: set ETASTAR_API_KEYS, "
             "or pass --allow-no-auth."
         )
+
+    def check_data_dir(self) -> None:
+        try:
+            str(self.data_dir.resolve()).encode()
+        except UnicodeEncodeError:
+            raise CannotStart(
+                "The data folder's path is not UTF-8, so terrain could not be read from it: "
+                "rename it, or pass --data-dir."
+            ) from None
 
 
 def is_loopback(host: str) -> bool:

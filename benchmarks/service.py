@@ -1,17 +1,20 @@
 """The whole service, over HTTP on loopback."""
 
 import re
+import socket
 import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 
 import psutil
 
+from app.missions.demo import DEMO_SITE
 from benchmarks.common import Json, Row, at_least, at_most, cases, terrain_path
-from tests.support import workload
+from tests.support import terrain, workload
 from tests.support.checks import merged
 from tests.support.service import Server, until
 
@@ -53,6 +56,56 @@ def rerun_s(server: Server, terrain_id: str, request: Json) -> float:
     again = until(lambda: starts()[1:])[0]
     server.client.delete(f"/v1/jobs/{job_id}")
     return datetime.fromisoformat(again["time"]).timestamp() - killed_s
+
+
+def slowest_behind_s(server: Server, backlog: list[tuple[str, Json]], request: Json) -> float:
+    """The slowest of ten default predictions, sent one by one while a backlog is worked off."""
+    with ThreadPoolExecutor(8) as clients:
+        ids = list(clients.map(lambda job: server.submit(*job), backlog))
+    slowest_s = max(answer_s(server, request) for _ in range(10))
+    assert not server.job(ids[len(ids) * 9 // 10])["finished_at"], "the backlog ran out"
+    for job_id in reversed(ids):
+        server.client.post(f"/v1/jobs/{job_id}/cancel")
+    return slowest_s
+
+
+def mission_behind_pictures_s(server: Server, request: Json) -> float:
+    """With 40 pictures asked for, whose clients are still there."""
+    job, center = server.run("predictions", request), request["area"]["center"]
+    query = {"home_lat": center["lat"], "home_lon": center["lon"], "allow_no_go": True}
+    path, head = f"{job['links']['self']}/mission.plan", f"GET {job['links']['map_png']} HTTP/1.1"
+    server.client.get(job["links"]["map_png"])
+    with ExitStack() as clients:
+        for _ in range(40):
+            client = clients.enter_context(socket.create_connection(("127.0.0.1", server.port)))
+            client.sendall(f"{head}\r\nHost: localhost\r\n\r\n".encode())
+        return server.client.get(path, params=query).raise_for_status().elapsed.total_seconds()
+
+
+def hold_ups(scratch: Path) -> Iterator[Row]:
+    with Server(scratch / "busy", "--demo", workers=2) as server:
+        fine = server.upload(terrain.geotiff(terrain.hills, half_width_m=2600, cell_m=1))["id"]
+        wide = merged(workload.small(fine)[1], layout={"ring": {"radius_m": 2300}})
+        backlogs = {
+            "300 maps of 5,000 points": [("predictions", merged(DEMO_SITE, area={"spacing_m": 5}))]
+            * 300,
+            "20 plans and 20 doubtful maps": [workload.endless(fine), workload.doubtful(16, 10)]
+            * 20,
+            "20 maps on windows of 100 MB": [("predictions", wide)] * 20,
+        }
+        for name, backlog in backlogs.items():
+            slowest_s = slowest_behind_s(server, backlog, DEMO_SITE)
+            yield at_most(f"A default prediction behind {name}", slowest_s, 2, "s")
+        took_s = mission_behind_pictures_s(server, DEMO_SITE)
+        yield Row("A mission behind 40 pictures", f"{took_s:.2f} s")
+
+
+def first_start(scratch: Path) -> Row:
+    began_s = time.perf_counter()
+    with Server(scratch / "first", workers=2, NUMBA_CACHE_DIR=str(scratch / "kernels")) as server:
+        took_s = time.perf_counter() - began_s
+        cpu_s = sum(sum(process.cpu_times()[:4]) for process in server.family())
+    return Row("The first start, to ready", f"{took_s:.0f} s, and {cpu_s:.0f} s of CPU")
 
 
 def run(scratch: Path) -> Iterator[Row]:
@@ -98,3 +151,5 @@ def run(scratch: Path) -> Iterator[Row]:
         )
         yield at_most("A worker's memory at 125,000 points", worker_peak_mb(one), 500, "MB")
         yield at_least("125,000 points, two workers against one", one_s / two_s, 1.6, "times")
+    yield from hold_ups(scratch)
+    yield first_start(scratch)

@@ -9,6 +9,9 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
+from itertools import cycle, islice
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -24,31 +27,46 @@ _VICTIMS = {"worker": 6, "pool": 1, "redis": 2, "api": 1, "everything": 1}
 
 
 def jobs_for(terrain_id: str, count: int, chance: random.Random) -> list[Job]:
-    small = [workload.small(terrain_id, n) for n in range(40)]
-    split = [workload.split(terrain_id, n, spacing_m=2.2) for n in range(4)]
-    plans = [workload.plan(terrain_id, n) for n in range(3)]
-    return [
-        chance.choice(chance.choices([small, split, plans], [90, 8, 2])[0]) for _ in range(count)
-    ]
+    """Mostly tiny ones, which try the service hardest for their cost, and some of every kind."""
+    kinds_by_share = (
+        (0.03, [workload.small(terrain_id, n) for n in range(10)]),
+        (0.003, [workload.split(terrain_id, n, spacing_m=2.2) for n in range(3)]),
+        (0.001, [workload.plan(terrain_id, n) for n in range(2)]),
+        (0.0006, [workload.doubtful(12, 3)]),
+        (0.0004, [workload.doubtful(16, 5), workload.doubtful(16, 10)]),
+    )
+    jobs = [
+        job for share, kinds in kinds_by_share for job in islice(cycle(kinds), ceil(share * count))
+    ][:count]
+    jobs += [workload.tiny(terrain_id, n % 40) for n in range(count - len(jobs))]
+    chance.shuffle(jobs)
+    return jobs
+
+
+@cache
+def client_of(url: str, thread_id: int) -> httpx.Client:
+    """Each thread keeps its connection, as a real client would."""
+    return httpx.Client(base_url=url, timeout=60, trust_env=False, verify=False)
 
 
 def see_through(url: str, number: int, job: Job, deadline_s: float) -> tuple[set[str], Any]:
     """As a careful client would: the ids that it was given, and the outcome or the error."""
     (route, request), ids = job, set()
-    with httpx.Client(base_url=url, timeout=60, trust_env=False, verify=False) as client:
-        while time.monotonic() < deadline_s:
-            with suppress(httpx.TransportError):
-                headers = {"Idempotency-Key": f"soak-{number}"}
-                answer = client.post(f"/v1/{route}", json=request, headers=headers)
-                ids.add(answer.raise_for_status().json()["id"])
-                found = (
-                    client.get(f"{answer.headers['location']}?wait=30").raise_for_status().json()
-                )
-                if found["status"] == "succeeded":
-                    return ids, workload.outcome(client, found)
-                if found["finished_at"]:
-                    return ids, found["error"]["code"]
-            time.sleep(0.2)
+    client, headers = client_of(url, threading.get_ident()), {"Idempotency-Key": f"soak-{number}"}
+    while time.monotonic() < deadline_s:
+        with suppress(httpx.TransportError):
+            # Some wait on the submission, and some on the job.
+            wait = {"wait": 30} if number % 4 else {}
+            answer = client.post(f"/v1/{route}", json=request, headers=headers, params=wait)
+            ids.add((found := answer.raise_for_status().json())["id"])
+            if not found["finished_at"]:
+                answer = client.get(found["links"]["self"], params={"wait": 30})
+                found = answer.raise_for_status().json()
+            if found["status"] == "succeeded":
+                return ids, workload.outcome(client, found)
+            if found["finished_at"]:
+                return ids, found["error"]["code"]
+        time.sleep(0.2)
     return ids, "unfinished"
 
 
@@ -86,13 +104,13 @@ def stored_ids(server: Server) -> list[str]:
 
 def soak(scratch: Path, count: int, clients: int, seed: int) -> bool:
     chance, hills, kills = random.Random(seed), terrain.geotiff(terrain.hills), Counter[str]()
-    with Server(scratch / "calm", workers=2) as calm:
+    with Server(scratch / "calm", "--demo", workers=2) as calm:
         jobs = jobs_for(calm.upload(hills)["id"], count, chance)
         distinct = {repr(job): job for job in jobs}
-        expected = {
-            key: workload.outcome(calm.client, calm.run(*job)) for key, job in distinct.items()
-        }
-    with Server(scratch / "rough", workers=2) as server, ThreadPoolExecutor(clients + 1) as pool:
+        ids = {key: calm.submit(*job) for key, job in distinct.items()}
+        expected = {key: workload.outcome(calm.client, calm.finished(ids[key])) for key in ids}
+    rough = Server(scratch / "rough", "--demo", workers=2)
+    with rough as server, ThreadPoolExecutor(clients + 1) as pool:
         server.upload(hills)
         began_s, stop = time.monotonic(), threading.Event()
         harm = pool.submit(do_harm, server, chance, stop, kills)
@@ -121,12 +139,14 @@ def soak(scratch: Path, count: int, clients: int, seed: int) -> bool:
         f"{count:,} jobs from {clients} clients in {took_s:.0f} s, through kills of {dict(kills)}"
     )
     print(", ".join(f"{number} {name}" for name, number in faults.items()))
+    if codes := Counter(outcome for _, outcome in ends if isinstance(outcome, str)):
+        print(f"They ended as {dict(codes)}")
     return not any(faults.values())
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for option, default in (("--jobs", 1000), ("--clients", 20), ("--seed", 0)):
+    for option, default in (("--jobs", 10_000), ("--clients", 20), ("--seed", 0)):
         parser.add_argument(option, type=int, default=default)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

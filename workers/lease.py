@@ -5,35 +5,25 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, cast
+from typing import Any
 
 from redis import Redis, RedisError
 
 from app import logs
 from app.jobs import wire
+from app.jobs.pieces import Closed, JobKeys, is_redis_full
 
 _GRACE_S = 3  # for a part to notice that it was called off
 _PATIENCE_S = 120  # for Redis to come back and take a finished part
 
-# Nothing is written once the job is closed, so nothing is left behind in Redis.
-_WRITE_IF_OPEN = """
-if redis.call('EXISTS', KEYS[1]) == 0 then return 0 end
-if ARGV[2] ~= '' then redis.call('HSET', KEYS[2], ARGV[2], ARGV[3]) end
-redis.call('HSET', KEYS[1], unpack(ARGV, 4))
-if ARGV[1] ~= '' then redis.call('PUBLISH', ARGV[1], '') end
-return 1
-"""
-
-
-class CalledOff(Exception):
-    """The job was cancelled, or Redis lost it. The reconciler queues it again if it is wanted."""
-
 
 class Lease:
+    """Its methods raise Closed once the job is called off or lost. The reconciler sees to that."""
+
     def __init__(self, redis: Redis, worker: str, job_id: str, part: int) -> None:
-        self.job_id, self.part = job_id, part
+        self.job_id, self.part, self.keys = job_id, part, JobKeys(redis, job_id)
         self.called_off_at_s: float | None = None
         self._redis, self._worker = redis, worker
         self._beat, self._share, self._best = 0, 0.0, ""
@@ -41,17 +31,20 @@ class Lease:
     def report(self, share: float, best: dict[str, Any] | None = None) -> None:
         """The task's `Progress`."""
         if self.called_off_at_s is not None:
-            raise CalledOff
+            raise Closed
         self._share = share
         if best is not None:
             self._best = json.dumps(best)
 
     def renew(self, announce: bool = False) -> None:
         self._beat += 1
-        state = [wire.lease(self.part), f"{self._worker} {self._beat} {self._share:.4f}"]
-        with suppress(RedisError):  # the work goes on while Redis is away
-            if not self._write([*state, wire.BEST, self._best], announce):
-                self.called_off_at_s = self.called_off_at_s or time.monotonic()
+        beat = f"{self._worker} {self._beat} {self._share:.4f}"
+        try:
+            self.keys.note({wire.lease(self.part): beat, wire.BEST: self._best}, announce)
+        except Closed:
+            self.called_off_at_s = self.called_off_at_s or time.monotonic()
+        except RedisError:
+            pass  # the work goes on while Redis is away
 
     def release(self) -> None:
         """Give the part back, so that stopping does not count as a crash."""
@@ -59,23 +52,29 @@ class Lease:
             self._redis.hdel(wire.state_key(self.job_id), wire.lease(self.part))
 
     def deliver(self, output: bytes) -> None:
-        self._insist([wire.output(self.part), "1"], (wire.output(self.part), output))
+        _insist(lambda: self.keys.put(wire.output(self.part), [output], announce=True))
 
     def fail(self, code: str, message: str) -> None:
-        self._insist([wire.ERROR, json.dumps({"code": code, "message": message})])
+        self._say(wire.ERROR, json.dumps({"code": code, "message": message}))
 
-    def _insist(self, state: list[str], data: tuple[str, bytes] = ("", b"")) -> None:
-        deadline_s = time.monotonic() + _PATIENCE_S
-        while time.monotonic() < deadline_s:
-            with suppress(RedisError):
-                self._write(state, True, data)
-                return
-            time.sleep(wire.BEAT_S)
+    def fall_short(self, of_what: str) -> None:
+        self._say(wire.SHORT_OF, of_what)
 
-    def _write(self, state: list[str], announce: bool, data: tuple[str, bytes] = ("", b"")) -> bool:
-        keys = wire.state_key(self.job_id), wire.data_key(self.job_id)
-        channel = wire.channel() if announce else ""
-        return bool(self._redis.eval(_WRITE_IF_OPEN, 2, *keys, channel, *data, *state))
+    def _say(self, field: str, value: str) -> None:
+        with suppress(Closed, RedisError):
+            _insist(lambda: self.keys.note({field: value}, announce=True))
+
+
+def _insist(write: Callable[[], None]) -> None:
+    """Outlast Redis's absence. A full Redis is the reconciler's business."""
+    deadline_s = time.monotonic() + _PATIENCE_S
+    while True:
+        try:
+            return write()
+        except RedisError as error:
+            if is_redis_full(error) or time.monotonic() > deadline_s:
+                raise
+        time.sleep(wire.BEAT_S)
 
 
 class Keeper:
@@ -101,15 +100,6 @@ class Keeper:
             with self._lock:  # no beat may follow the release
                 self._lease = None
             lease.release()
-
-    def fetch(self, job_id: str, *fields: str) -> list[bytes]:
-        try:
-            values = self._redis.hmget(wire.data_key(job_id), fields)
-        except RedisError:
-            raise CalledOff from None
-        if any(value is None for value in values):
-            raise CalledOff
-        return cast(list[bytes], values)
 
     def leave(self) -> None:
         """Hand back the part in hand, and end the process."""

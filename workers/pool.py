@@ -48,10 +48,10 @@ def run_pool(redis_url: str, count: int, log_level: str, parent_pid: int | None)
 
 def _load_kernels(log_level: str) -> BaseProcess | None:
     """Returns once predictions can run, with the process that goes on to compile the rest."""
-    if warmup.load(warmup.FOR_PREDICTIONS + warmup.FOR_THE_REST):
+    if warmup.load(warmup.EVERY_STEP):
         return None
     message = "Compiling kernels. This happens on the first start only, and takes half a minute ..."
-    print(message, file=sys.stderr, flush=True)
+    logs.say(message, sys.stderr)
     compiler = _start(_compile_everything, os.getpid(), log_level)
     warmup.warm_up(warmup.FOR_PREDICTIONS)
     return compiler

@@ -12,6 +12,7 @@ from prometheus_client import CollectorRegistry
 
 from app import __version__
 from app.api import problems
+from app.api.connections import Connections, CrowdGuard
 from app.api.contract import contract_of
 from app.api.dependencies import URGENT
 from app.api.guard import HostGuard, RequestGuard
@@ -44,6 +45,7 @@ def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
     )
     app.openapi = cache(partial(contract_of, app))  # type: ignore[method-assign]
     app.state.service, app.state.registry = service, CollectorRegistry()
+    app.state.connections = Connections(settings.max_connections)
     app.state.turns = new_turns()
     app.state.ingest_turns = asyncio.Semaphore(_INGESTS_AT_ONCE)
     if service:
@@ -53,6 +55,7 @@ def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
     app.mount("/static", StaticFiles(directory=Path(__file__).parent.parent / "web"))
     problems.install(app)
     # The last one added sees a request first.
+    app.add_middleware(CrowdGuard, app.state.connections)
     app.add_middleware(RequestGuard, settings)
     if settings.cors_origins:
         app.add_middleware(

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.charsets import as_utf8, declared_charset
 from app.api.problems import refusal
 from app.errors import Forbidden, Refusal, TooLarge, Unauthorized
 from app.imports import MAX_UPLOAD_BYTES as MAX_IMPORT_BYTES
@@ -25,25 +26,64 @@ class HostGuard:
         self._app, self._settings = app, settings
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        error = self._objection(Headers(scope=scope)) if scope["type"] == "http" else None
-        await (refusal(error) if error else self._app)(scope, receive, send)
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        is_listed = self._is_from_listed_origin(headers)
+        error = self._foreign_host(headers) or (None if is_listed else self._foreign_page(scope))
 
-    def _objection(self, headers: Headers) -> Refusal | None:
-        settings, host, origin = self._settings, headers.get("host", ""), headers.get("origin")
-        name = _host_name(f"//{host}")
+        async def sharing(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message)["cross-origin-resource-policy"] = "cross-origin"
+            await send(message)
+
+        app = refusal(error) if error else self._app
+        return await app(scope, receive, sharing if is_listed else send)
+
+    def _foreign_host(self, headers: Headers) -> Refusal | None:
+        settings, name = self._settings, _host_name(f"//{headers.get('host', '')}")
         checks_host = settings.is_loopback or settings.allowed_hosts
         if checks_host and not (is_loopback(name) or name in settings.allowed_hosts):
             return Forbidden(
                 "This server does not answer to that Host. Use 127.0.0.1, or list a proxy's name "
                 "in ETASTAR_ALLOWED_HOSTS."
             )
-        if origin is None or origin in settings.cors_origins or "*" in settings.cors_origins:
-            return None
-        if origin.partition("://")[2] == host or _host_name(origin) in settings.allowed_hosts:
-            return None
-        return Forbidden(
-            "Pages from that Origin may not call this server. See ETASTAR_CORS_ORIGINS."
-        )
+        return None
+
+    def _is_from_listed_origin(self, headers: Headers) -> bool:
+        """An <img> sends no Origin, but its Referer begins with it."""
+        origin = headers.get("origin") or "/".join(headers.get("referer", "").split("/")[:3])
+        return not {origin, "*"}.isdisjoint(self._settings.cors_origins)
+
+    def _foreign_page(self, scope: Scope) -> Refusal | None:
+        headers = Headers(scope=scope)
+        origin = headers.get("origin")
+        if origin is not None and not (
+            origin.partition("://")[2] == headers.get("host", "")
+            or _host_name(origin) in self._settings.allowed_hosts
+        ):
+            return Forbidden(
+                "Pages from that Origin may not call this server. See ETASTAR_CORS_ORIGINS."
+            )
+        # Whether a picture loads would tell a page where the search is. Another port of this
+        # host is the same site, but no more to be trusted.
+        is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        if is_foreign and not _is_followed_link(scope["method"], headers):
+            return Forbidden(
+                "Another site's page may link to this server, but not load anything from it. "
+                "See ETASTAR_CORS_ORIGINS."
+            )
+        return None
+
+
+def _is_followed_link(method: str, headers: Headers) -> bool:
+    """Not a frame, nor a prefetch. Sec-Fetch-User is not asked for, since Safari never sends it."""
+    return (
+        method == "GET"
+        and headers.get("sec-fetch-mode") == "navigate"
+        and headers.get("sec-fetch-dest", "document") == "document"
+        and "sec-purpose" not in headers
+    )
 
 
 def _host_name(url: str) -> str:
@@ -75,7 +115,9 @@ class RequestGuard:
         declared = headers.get("content-length", "")
         if declared.isdecimal() and int(declared) > limit:
             return await refusal(too_large)(scope, receive, send)
+        charset = None
         if scope["method"] == "POST" and path not in self._uploads:
+            charset = declared_charset(headers.get("content-type", ""))
             headers["content-type"] = "application/json"  # plain `curl -d` says it is a form
 
         async def counting() -> Message:
@@ -86,7 +128,7 @@ class RequestGuard:
                 raise too_large
             return message
 
-        return await self._app(scope, counting, send)
+        return await self._app(scope, as_utf8(counting, charset) if charset else counting, send)
 
     def _knows(self, headers: Headers) -> bool:
         scheme, _, key = headers.get("authorization", "").partition(" ")

@@ -17,8 +17,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import logs
-from app.api.problems import problem, refusal
-from app.jobs.folder import disk_full, is_disk_full
+from app.api.problems import problem, refusal, refusal_for
 from app.jobs.service import Service
 
 _JOB_ID = re.compile(r"/v1/jobs/([0-9a-f]{32})")
@@ -27,6 +26,8 @@ _SAFE_HEADERS = {
     "x-content-type-options": "nosniff",
     "referrer-policy": "no-referrer",
     "x-frame-options": "DENY",
+    "cross-origin-resource-policy": "same-origin",
+    "cross-origin-opener-policy": "same-origin",  # a page that opens us learns nothing of it
     "cache-control": "no-store",
 }
 
@@ -66,11 +67,8 @@ class Observer:
         except Exception as error:
             logs.failure("request_failed", error, request_id=request_id)
             detail = f"The server failed. Its log has the cause, under request id {request_id}."
-            answer = (
-                refusal(disk_full())
-                if is_disk_full(error)
-                else problem(500, "internal_error", detail)
-            )
+            known = refusal_for(error)
+            answer = refusal(known) if known else problem(500, "internal_error", detail)
             if not status:
                 await answer(scope, receive, noting)
         return self._record(scope, request_id, status, about, time.monotonic() - began_s)

@@ -1,6 +1,7 @@
 """The one table from error to status. Every error is an RFC 9457 problem document."""
 
 import json
+import re
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -8,10 +9,13 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict, Field
+from rasterio.errors import RasterioIOError
 from starlette.exceptions import HTTPException
 
 from app import errors
+from app.api.charsets import undecodable
 from app.jobs.folder import disk_full, is_disk_full
+from app.terrain.window import damaged_terrain
 
 MEDIA_TYPE = "application/problem+json"
 STATUS = {
@@ -23,9 +27,14 @@ STATUS = {
     errors.Conflict: 409,
     errors.TooLarge: 413,
     errors.QueueFull: 429,
+    errors.Overloaded: 503,
     errors.DiskFull: 507,
 }  # any other refusal is a 422
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}}
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    429: {"Retry-After": "5"},
+    503: {"Retry-After": "5"},
+}
 _LISTED_ERRORS = 20
 _UNION_TAGS = {"Position", "Text", "Polygon", "MultiPolygon"}
 _REMEDIES = {
@@ -75,6 +84,20 @@ def refusal(error: errors.Refusal, status: int | None = None) -> Response:
     return problem(status, error.code, error.detail, field=error.field, **error.facts)
 
 
+def refusal_for(error: BaseException | None) -> errors.Refusal | None:
+    """What to tell a client of an error that comes from the machine, not from the code."""
+    if is_disk_full(error):
+        return disk_full()
+    if errors.is_shortage(error):
+        return errors.Overloaded("The server is short of memory or open files. Try again shortly.")
+    # This process reads no rasters but stored terrains, and GDAL names the file.
+    if isinstance(error, RasterioIOError) and (
+        file := re.search(r"(\w+)\.tif\b", f"{error} {error.__cause__}")
+    ):
+        return damaged_terrain(file[1])
+    return None
+
+
 def install(app: FastAPI) -> None:
     @app.exception_handler(errors.Refusal)
     async def on_refusal(request: Request, error: errors.Refusal) -> Response:
@@ -93,12 +116,10 @@ def install(app: FastAPI) -> None:
         # FastAPI wraps whatever is raised while it reads a body.
         if isinstance(cause := error.__cause__, errors.Refusal):
             return refusal(cause)
-        if is_disk_full(cause):
-            return refusal(disk_full())
+        if known := refusal_for(cause):
+            return refusal(known)
         if isinstance(cause, UnicodeError):
-            return refusal(
-                errors.InvalidRequest("The body is not UTF-8. Save it as that.", field="body")
-            )
+            return refusal(undecodable("UTF-8"))
         code, detail = {
             404: (errors.NotFound.code, "There is no such route. /docs lists them."),
             405: ("method_not_allowed", f"This route takes no {request.method}. See /docs."),

@@ -1,7 +1,9 @@
 """The `etastar` command."""
 
 import os
+import resource
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,10 +42,20 @@ _log_level = _option(
 _parent_pid = _option("parent-pid", "Stop when this process is gone.", type=int, hidden=True)
 
 
+def _raise_open_file_limit() -> None:
+    """The usual soft limit of 1,024 is there for programs that use select(), as none here does."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    for wanted in (65_536, hard, 10_240):  # macOS refuses its own hard limit
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(wanted, soft), hard))
+            return
+
+
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # Work is spread over processes, so threads inside NumPy would only compete with them.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        _raise_open_file_limit()
         try:
             return super().invoke(ctx)
         except CannotStart as error:
@@ -75,6 +87,11 @@ def main() -> None:
 @_option("cors-origins", "Origins whose pages may call the API, comma-separated.")
 @_option("max-upload-bytes", "The largest terrain upload.", type=click.IntRange(1))
 @_option("max-queued-jobs", "Unfinished jobs at which the queue is full.", type=click.IntRange(1))
+@_option(
+    "max-connections",
+    "Requests in progress at which more get a 503. The limit on open files may lower it.",
+    type=click.IntRange(8),
+)
 @_option("job-timeout-s", "The running time at which a job fails.", type=_POSITIVE)
 @_option("keep-days", "Delete jobs this long after they end. Default: never.", type=_POSITIVE)
 @_log_level

@@ -1,16 +1,21 @@
 """`etastar serve`: the API, its workers and, unless one is given, its Redis."""
 
 import errno
+import logging
 import signal
 import socket
 import sys
 import tempfile
+import threading
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from typing import NoReturn
 
+from app import logs
 from app.cli import supervisor
 from app.cli.valkey import EmbeddedValkey
-from app.errors import CannotStart, Refusal
+from app.errors import CannotStart, DiskFull, Refusal
 from app.jobs import wire
 from app.jobs.folder import Folder
 from app.settings import Settings
@@ -20,6 +25,7 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 def serve(settings: Settings, log_level: str) -> None:
     settings.check_access()
+    settings.check_data_dir()
     for number in _STOP_SIGNALS:
         signal.signal(number, _leave)
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # a closed terminal, unless under nohup
@@ -34,10 +40,9 @@ def serve(settings: Settings, log_level: str) -> None:
             redis_url = valkey.url
         if settings.workers:
             children.append(supervisor.worker_pool(redis_url, settings.workers, log_level))
-        else:
-            children.append(supervisor.compiler(log_level))
-        with supervisor.Supervisor(children):
-            _run_api(settings, folder, redis_url, listener)
+        with supervisor.Supervisor(children) as supervising:
+            load_kernels = partial(_load_kernels, settings, supervising, log_level)
+            _run_api(settings, folder, redis_url, listener, load_kernels)
 
 
 def _leave(*_: object) -> NoReturn:
@@ -49,7 +54,7 @@ def _leave(*_: object) -> NoReturn:
 def _bind(settings: Settings) -> socket.socket:
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
-        listener = socket.create_server((settings.host, settings.port), family=family, backlog=1024)
+        listener = socket.create_server((settings.host, settings.port), family=family, backlog=4096)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise CannotStart(
@@ -60,7 +65,24 @@ def _bind(settings: Settings) -> socket.socket:
     return listener
 
 
-def _run_api(settings: Settings, folder: Folder, redis_url: str, listener: socket.socket) -> None:
+def _load_kernels(settings: Settings, supervising: supervisor.Supervisor, log_level: str) -> None:
+    """The API runs kernels too, for elevations and fixes. Another process compiles them."""
+    from app.jobs import warmup
+
+    if not settings.workers:
+        if warmup.load(warmup.EVERY_STEP):
+            return
+        supervising.add(supervisor.compiler(log_level))
+    warmup.load_once_compiled()
+
+
+def _run_api(
+    settings: Settings,
+    folder: Folder,
+    redis_url: str,
+    listener: socket.socket,
+    load_kernels: Callable[[], None],
+) -> None:
     # Imported only now, so that the workers load meanwhile and a refusal comes at once.
     from app.api.server import run_server
     from app.jobs.demo import load_demo
@@ -71,15 +93,20 @@ def _run_api(settings: Settings, folder: Folder, redis_url: str, listener: socke
     service = Service(settings, folder, redis_url)
     try:
         if settings.demo:
-            load_demo(folder, service.terrains)
+            try:
+                folder.require_room()
+                load_demo(folder, service.terrains)
+            except DiskFull:  # start all the same, so that something can be deleted
+                logs.event("disk_full", logging.WARNING)
         if settings.terrain_dir:
-            print(f"Loading terrain from {settings.terrain_dir} ...", flush=True)
+            logs.say(f"Loading terrain from {settings.terrain_dir} ...", sys.stdout)
             load_tiles(settings.terrain_dir, folder, service.terrains)
     except Refusal as error:
         raise CannotStart(error.detail) from None
     except OSError as error:
         raise CannotStart(f"Cannot load the terrain: {error.strerror}.") from None
     service.start()
+    threading.Thread(target=load_kernels, name="warm-up", daemon=True).start()
     try:
         run_server(service, listener)
     finally:

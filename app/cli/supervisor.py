@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import Self
 
 from app import logs
 
@@ -17,7 +18,7 @@ _LONGEST_PAUSE_S = 10
 
 
 class Child:
-    """A command that is kept running. One that exits with 0 may be `once`, and stay ended."""
+    """A command that is kept running. With `once`, only until it has exited with 0."""
 
     def __init__(
         self, name: str, command: list[str], environment: dict[str, str], once: bool = False
@@ -86,8 +87,12 @@ class Supervisor:
         # Linux ties a child's death signal to the thread that started it, so one thread does all.
         self._thread = threading.Thread(target=self._run, name="supervisor", daemon=True)
 
-    def __enter__(self) -> None:
+    def __enter__(self) -> Self:
         self._thread.start()
+        return self
+
+    def add(self, child: Child) -> None:
+        self._children.append(child)
 
     def __exit__(self, *_: object) -> None:
         self._stop.set()

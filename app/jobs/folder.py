@@ -63,7 +63,8 @@ def timestamp(moment: datetime) -> str:
 
 def is_disk_full(error: BaseException | None) -> bool:
     if isinstance(error, sqlite3.Error):
-        return getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL
+        code = getattr(error, "sqlite_errorcode", 0)
+        return code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_SHMSIZE)
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -85,13 +86,10 @@ class Folder:
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._lock()
-            self._open_database()
-            shutil.rmtree(self.scratch, ignore_errors=True)
-            for folder in (
-                self.scratch,
-                *(self.path / n for n in ("terrains", "results", "parts")),
-            ):
-                folder.mkdir(exist_ok=True)
+            self._drop_drafts()
+            self._open_even_if_full()
+            for name in (self.scratch.name, "terrains", "results", "parts"):
+                (self.path / name).mkdir(exist_ok=True)
         except (OSError, sqlite3.Error) as error:
             reason = getattr(error, "strerror", None) or error
             raise CannotStart(f"Cannot use the data folder {self.path}: {reason}.") from None
@@ -105,11 +103,30 @@ class Folder:
                 f"Another server is using the data folder {self.path}: stop it, or pass --data-dir."
             ) from None
 
-    def _open_database(self) -> None:
+    def _drop_drafts(self) -> None:
+        """The scratch folder itself stays: a full disk might not let it be made again."""
+        for path in self.scratch.glob("*"):
+            shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink()
+
+    def _open_even_if_full(self) -> None:
+        """Deleting is the way out of a full disk, and only a server that starts can delete."""
+        if shutil.disk_usage(self.path).free < _RESERVE_BYTES:
+            self._reserve.unlink(missing_ok=True)
+        try:
+            self._open_database("NORMAL")
+        except sqlite3.Error as error:
+            if not is_disk_full(error):
+                raise
+            self._db.close()
+            self._reserve.unlink(missing_ok=True)
+            self._open_database("EXCLUSIVE")  # which keeps the log's index in memory
+
+    def _open_database(self, locking_mode: str) -> None:
         self._db = sqlite3.connect(
             self.path / DATABASE, check_same_thread=False, isolation_level=None
         )
         self._db.row_factory = sqlite3.Row
+        self._db.execute(f"PRAGMA locking_mode={locking_mode}")
         found = self._db.execute("PRAGMA user_version").fetchone()[0]
         if found > FORMAT:
             raise CannotStart(

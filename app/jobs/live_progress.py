@@ -18,7 +18,7 @@ class LiveProgress:
     def __init__(self) -> None:
         self.closing = False
         self._running: dict[str, Running] = {}
-        self._listeners: dict[Callable[[], Any], str] = {}
+        self._listeners: dict[str, set[Callable[[], Any]]] = {}
         self._lock = threading.RLock()
 
     @property
@@ -32,6 +32,9 @@ class LiveProgress:
         running = self.get(job_id)
         return running.started_at if running else None
 
+    def is_awaited(self, job_id: str) -> bool:
+        return job_id in self._listeners
+
     def post(self, job_id: str, running: Running) -> None:
         if running != self.get(job_id):
             self._running[job_id] = running
@@ -44,21 +47,23 @@ class LiveProgress:
     def close(self) -> None:
         """Let every waiting client go, so that none delays a shutdown."""
         self.closing = True
-        self._tell(None)
+        for job_id in list(self._listeners):
+            self._tell(job_id)
 
     @contextmanager
     def listening(self, job_id: str, listener: Callable[[], Any]) -> Iterator[None]:
         """`listener` is called from another thread, and must not block."""
         with self._lock:
-            self._listeners[listener] = job_id
+            self._listeners.setdefault(job_id, set()).add(listener)
         try:
             yield
         finally:
             with self._lock:
-                del self._listeners[listener]
+                self._listeners[job_id].remove(listener)
+                if not self._listeners[job_id]:
+                    del self._listeners[job_id]
 
-    def _tell(self, job_id: str | None) -> None:
+    def _tell(self, job_id: str) -> None:
         with self._lock:
-            for listener, wanted in list(self._listeners.items()):
-                if job_id in (wanted, None):
-                    listener()
+            for listener in list(self._listeners.get(job_id, ())):
+                listener()

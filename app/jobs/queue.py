@@ -1,25 +1,35 @@
 """The API's side of Redis: RQ queues, and the hashes that `app.jobs.wire` describes."""
 
 import json
+import math
+import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import cast
 
+from redis import Redis, ResponseError
 from rq import Queue
+from rq.exceptions import InvalidJobOperation, NoSuchJobError
 from rq.job import Job
 from rq.serializers import JSONSerializer
 
 from app.jobs import wire
-from app.terrain.window import Window
+from app.jobs.pieces import JobKeys
+from app.terrain.grid import Grid
 
 # Renewed on every pass: what a dead server leaves in Redis must not stay there.
 _KEEP_S = 3600
+_SHARE_OF_MAXMEMORY = 0.75  # for large jobs; the rest is for Redis itself and for small ones
+_MOVE_TO_FRONT = """
+if redis.call('LREM', KEYS[1], 1, ARGV[1]) > 0 then redis.call('LPUSH', KEYS[1], ARGV[1]) end
+"""
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Redis at one instant."""
+    """The queues, and just after them the jobs: a part that has left a queue may show a lease."""
 
     states: dict[str, dict[str, str]]  # by job id; empty for a job that Redis does not hold
     queued: set[str]
@@ -30,6 +40,13 @@ class Staff:
     general: int
     quick_only: int
     other_builds: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Capacity:
+    workers: int
+    room_bytes: float  # infinite if Redis has no maxmemory, or will not say
+    evictions: int
 
 
 def rq_id(job_id: str, part: int) -> str:
@@ -44,17 +61,36 @@ class WorkQueue:
             lane: Queue(wire.queue_name(lane), connection=self.redis, serializer=JSONSerializer)
             for lane in wire.LANES
         }
+        self._capacity, self._capacity_until_s = Capacity(0, math.inf, 0), 0.0
+
+    def keys(self, job_id: str) -> JobKeys:
+        return JobKeys(self.redis, job_id)
+
+    def capacity(self, fresh: bool = False) -> Capacity:
+        """Up to a second old."""
+        if fresh or time.monotonic() > self._capacity_until_s:
+            facts = {}
+            with suppress(ResponseError):  # some hosts forbid INFO
+                facts = cast(dict[str, int], self.redis.info())
+            room_bytes = _SHARE_OF_MAXMEMORY * (facts.get("maxmemory") or math.inf)
+            workers = self._staff(self.redis).general
+            self._capacity = Capacity(workers, room_bytes, facts.get("evicted_keys", 0))
+            self._capacity_until_s = time.monotonic() + 1
+        return self._capacity
 
     def staff(self) -> Staff:
-        since_s = self._impatient.time()[0] - wire.PRESENCE_S
-        members = cast(list[bytes], self._impatient.zrangebyscore(wire.WORKERS, since_s, "+inf"))
+        return self._staff(self._impatient)
+
+    def _staff(self, redis: Redis) -> Staff:
+        since_s = redis.time()[0] - wire.PRESENCE_S
+        members = cast(list[bytes], redis.zrangebyscore(wire.WORKERS, since_s, "+inf"))
         workers = [member.decode().split()[:2] for member in members]
         lanes = Counter(lane for build, lane in workers if build == wire.build())
         others = Counter(build for build, _ in workers if build != wire.build())
         return Staff(lanes[wire.LANES[-1]], lanes[wire.LANES[0]], dict(others))
 
     def snapshot(self, job_ids: Sequence[str]) -> Snapshot:
-        with self.redis.pipeline() as pipe:
+        with self.redis.pipeline(transaction=False) as pipe:  # a full Redis refuses transactions
             for queue in self._queues.values():
                 pipe.lrange(queue.key, 0, -1)
             for job_id in job_ids:
@@ -69,16 +105,13 @@ class WorkQueue:
         }
         return Snapshot(states, {name.decode() for names in lists for name in names})
 
-    def open(self, job_id: str, task_json: str, window: Window) -> None:
-        grid_json, heights = (
-            json.dumps(asdict(window.grid)),
-            window.heights_m.astype("<f4", copy=False),
-        )
+    def open(self, job_id: str, task_json: str, grid: Grid) -> None:
+        """Begin a job afresh. Its window is yet to be put."""
+        grid_json = json.dumps(asdict(grid))
         with self.redis.pipeline() as pipe:
-            pipe.delete(wire.state_key(job_id))
+            pipe.unlink(wire.state_key(job_id), wire.data_key(job_id))
             pipe.hset(wire.state_key(job_id), wire.OPEN, "")
             pipe.hset(wire.data_key(job_id), mapping={wire.TASK: task_json, wire.GRID: grid_json})
-            pipe.hset(wire.data_key(job_id), mapping={wire.HEIGHTS: heights.data.cast("B")})
             pipe.expire(wire.state_key(job_id), _KEEP_S)
             pipe.expire(wire.data_key(job_id), _KEEP_S)
             pipe.execute()
@@ -101,14 +134,9 @@ class WorkQueue:
             self._queues[lane].enqueue_many(jobs, pipeline=pipe)
             pipe.execute()
 
-    def output(self, job_id: str, part: int) -> bytes | None:
-        return cast(bytes | None, self.redis.hget(wire.data_key(job_id), wire.output(part)))
-
-    def restore_output(self, job_id: str, part: int, output: bytes) -> None:
-        with self.redis.pipeline() as pipe:
-            pipe.hset(wire.data_key(job_id), wire.output(part), output)
-            pipe.expire(wire.data_key(job_id), _KEEP_S)
-            pipe.execute()
+    def move_to_front(self, job_id: str, lane: str, parts: Iterable[int]) -> None:
+        for part in parts:
+            self.redis.eval(_MOVE_TO_FRONT, 1, self._queues[lane].key, rq_id(job_id, part))
 
     def close(self, job_id: str, unfinished_parts: Iterable[int]) -> None:
         """Remove every trace of a job. Its running parts notice, and stop."""
@@ -119,4 +147,6 @@ class WorkQueue:
         """Remove RQ's own records of some parts, which a killed worker leaves behind."""
         if names := [rq_id(job_id, part) for part in parts]:
             for job in filter(None, Job.fetch_many(names, self.redis, JSONSerializer)):
-                job.delete()
+                # It has just ended, or Redis is full. A closed job's part does nothing anyway.
+                with suppress(InvalidJobOperation, NoSuchJobError, ResponseError):
+                    job.delete()

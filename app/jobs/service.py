@@ -72,6 +72,7 @@ class Service:
             problems["redis"] = "Redis refuses the password."
         except RedisError:
             problems["redis"] = "Redis is not answering. Accepted jobs will run when it is back."
+        problems = self.reconciler.holdups() | problems
         trouble = self.reconciler.trouble
         try:
             self.folder.require_room()

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.errors import Conflict, NotFound, QueueFull
+from app.errors import Conflict, DiskFull, NotFound, QueueFull
 from app.jobs import wire
 from app.jobs.folder import Folder, now
 from app.missions.task import Bundle, Task
 
 _SUMMARY = "seq, id, kind, name, status, created_at, started_at, finished_at, verdict, error"
+_MOST_QUICK_CELLS = 16_000_000  # merely fetching a larger window takes a worker seconds
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Submission:
     request: dict[str, Any]
     understood: list[dict[str, Any]]
     task: Task
+
+
+def _lane_of(task: Task) -> str:
+    lane = task.lane()
+    return "maps" if lane == "quick" and task.box.cells > _MOST_QUICK_CELLS else lane
 
 
 class JobStore:
@@ -58,7 +64,7 @@ class JobStore:
             "kind": submission.kind,
             "name": submission.request.get("name"),
             "status": "queued",
-            "lane": task.lane(),
+            "lane": _lane_of(task),
             "terrain_id": task.mission.terrain.id,
             "created_at": now(),
             "understood": json.dumps(submission.understood),
@@ -69,7 +75,8 @@ class JobStore:
         with folder.exclusive():
             if job_id := self.earlier(ticket):
                 return job_id
-            if self.counts().get("queued", 0) >= self._max_queued:
+            ((queued,),) = folder.query("SELECT count(*) FROM jobs WHERE status = 'queued'")
+            if queued >= self._max_queued:
                 raise QueueFull(
                     f"{self._max_queued:,} jobs are waiting or running, which is the limit. "
                     "Try again shortly, or cancel some."
@@ -155,6 +162,11 @@ class JobStore:
     def save_part(self, job_id: str, part: int, output: bytes) -> None:
         self._folder.write(self.part_path(job_id, part), output)
 
+    def saved_parts(self, job_id: str, count: int) -> dict[int, int]:
+        """The size in bytes of each that is on disk."""
+        paths = {part: self.part_path(job_id, part) for part in range(count)}
+        return {part: path.stat().st_size for part, path in paths.items() if path.exists()}
+
     def part_path(self, job_id: str, part: int) -> Path:
         """The build is in the name, so that an upgrade never merges two versions' parts."""
         return self._folder.path / "parts" / job_id / f"{wire.build()}-{part}.npz"
@@ -164,7 +176,12 @@ class JobStore:
 
     def delete(self, job_id: str) -> None:
         self.get(job_id)
-        self._mark_deleted("id = ?", job_id)
+        try:
+            self._mark_deleted("id = ?", job_id)
+        except DiskFull:  # the reserve is spent, so the job's own files have to make the room
+            self._result_path(job_id).unlink(missing_ok=True)
+            self.drop_parts(job_id)
+            self._mark_deleted("id = ?", job_id)
 
     def delete_finished_before(self, moment: str) -> None:
         self._mark_deleted("finished_at < ?", moment)

@@ -3,9 +3,11 @@
 import json
 import logging
 import math
+import os
+import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -35,24 +37,44 @@ def load_tiles(directory: Path, folder: Folder, terrains: TerrainStore) -> None:
         known = json.loads(ledger_path.read_text())
 
     def load(name: str, paths: list[Path]) -> Grid | None:
-        stamp = json.dumps([(str(p), p.stat().st_size, p.stat().st_mtime_ns) for p in paths])
         try:
+            stamp = json.dumps([(str(p), p.stat().st_size, p.stat().st_mtime_ns) for p in paths])
             if known.get(stamp) not in {terrain.info.id for terrain in terrains.all()}:
-                uploads = [Upload(path.name, path) for path in paths]
-                known[stamp] = terrains.add(uploads, name, IngestOptions(), None).id
+                with _as_uploads(paths, folder.scratch) as uploads:
+                    known[stamp] = terrains.add(uploads, name, IngestOptions(), None).id
                 logs.event("terrain_loaded", terrain_id=known[stamp])
-        except Refusal as error:
-            logs.event("terrain_skipped", logging.WARNING, file=name, reason=error.detail)
+        except (Refusal, OSError) as error:
+            reason = error.detail if isinstance(error, Refusal) else error.strerror
+            logs.event("terrain_skipped", logging.WARNING, file=name, reason=reason)
             return None
         loaded[stamp] = known[stamp]
         return terrains.get(known[stamp]).file.grid
 
-    tiles = [(paths, grid) for paths in _files(directory) if (grid := load(paths[0].name, paths))]
+    tiles = [(paths, grid) for paths in _files(directory) if (grid := load(_name(paths[0]), paths))]
     for group in _neighbours([grid for _, grid in tiles]):
         paths = [path for index in group for path in tiles[index][0]]
-        load(f"{paths[0].name} and {len(group) - 1} more, joined", paths)
+        load(f"{_name(paths[0])} and {len(group) - 1} more, joined", paths)
     with suppress(DiskFull):
         folder.write(ledger_path, json.dumps(loaded).encode())
+
+
+def _name(path: Path) -> str:
+    """A name that is not UTF-8 is taken to come from Windows, in a Western language."""
+    try:
+        return os.fsencode(path.name).decode()
+    except UnicodeDecodeError:
+        return os.fsencode(path.name).decode("cp1252", errors="replace")
+
+
+@contextmanager
+def _as_uploads(paths: list[Path], scratch: Path) -> Iterator[list[Upload]]:
+    """Links with plain names, as uploads have: GDAL can open no path that is not UTF-8."""
+    with tempfile.TemporaryDirectory(dir=scratch) as links:
+        uploads = [Upload(_name(path), Path(links, str(n))) for n, path in enumerate(paths)]
+        for upload, path in zip(uploads, paths, strict=True):
+            path.open("rb").close()  # one that may not be read is not to be called damaged
+            upload.path.symlink_to(path)
+        yield uploads
 
 
 def _files(directory: Path) -> list[list[Path]]:

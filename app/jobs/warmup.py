@@ -56,9 +56,10 @@ def _simulate() -> None:
 
 FOR_PREDICTIONS: tuple[Step, ...] = (_predict_without_sight_lines, _predict)  # before ready
 FOR_THE_REST: tuple[Step, ...] = (_simulate,)
+EVERY_STEP = FOR_PREDICTIONS + FOR_THE_REST
 
 
-def warm_up(steps: Sequence[Step] = FOR_PREDICTIONS + FOR_THE_REST) -> None:
+def warm_up(steps: Sequence[Step] = EVERY_STEP) -> None:
     """Load the kernels of some steps, and compile those that no other process is compiling."""
     while steps := _left_after(steps, "compile_unclaimed"):
         time.sleep(_RETRY_S)
@@ -72,7 +73,7 @@ def load(steps: Sequence[Step]) -> bool:
 def load_once_compiled() -> None:
     """Load every kernel as other processes compile it. Compiling here would hold the GIL."""
     deadline_s = time.monotonic() + _LONGEST_COMPILING_S
-    for step in FOR_PREDICTIONS + FOR_THE_REST:
+    for step in EVERY_STEP:
         while not load([step]) and time.monotonic() < deadline_s:
             time.sleep(2 * _RETRY_S)
 

@@ -22,9 +22,11 @@ BEAT_S = 0.5
 PRESENCE_S = 5
 
 # Fields of `data`.
-TASK, GRID, HEIGHTS = "task", "grid", "heights"
-# Fields of `state`.
-OPEN, BEST, ERROR = "open", "best", "error"
+TASK, GRID = "task", "grid"
+# Fields of `state`. HEIGHTS is the mark of the window's pieces: see `app.jobs.pieces`.
+OPEN, HEIGHTS, BEST, ERROR, SHORT_OF = "open", "heights", "best", "error", "short_of"
+# What a worker may be short of. Unlike an error, that may pass.
+REDIS_MEMORY, OWN_RESOURCES = "redis_memory", "own_resources"
 
 
 @cache
@@ -58,7 +60,7 @@ def state_key(job_id: str) -> str:
 
 
 def output(part: int) -> str:
-    """In `data`, a part's output. In `state`, the mark that it is there."""
+    """In `state`, the mark of the pieces of a part's output."""
     return f"output:{part}"
 
 

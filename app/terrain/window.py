@@ -1,5 +1,7 @@
 """The piece of a terrain that one job needs, in the file's own grid."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,10 +11,12 @@ import numpy as np
 import rasterio
 import shapely
 from numpy.typing import ArrayLike
+from rasterio.errors import RasterioIOError
 from rasterio.features import rasterize
 from rasterio.windows import Window as RasterWindow
 
 from app.arrays import Floats, Heights
+from app.errors import UnreadableTerrain, is_shortage
 from app.terrain import sightlines
 from app.terrain.grid import Grid
 
@@ -91,6 +95,15 @@ class Window:
         return sightlines.new_surface(self.heights_m)
 
 
+def damaged_terrain(terrain_id: str) -> UnreadableTerrain:
+    return UnreadableTerrain(
+        f"The stored file of terrain {terrain_id!r} is missing or damaged. Delete the terrain "
+        f"with DELETE /v1/terrains/{terrain_id} and upload it again.",
+        field="terrain_id",
+        terrain_id=terrain_id,
+    )
+
+
 @dataclass(frozen=True)
 class TerrainFile:
     """An ingested terrain: float32 metres with NaN voids."""
@@ -98,13 +111,27 @@ class TerrainFile:
     path: Path
     grid: Grid
 
+    @contextmanager
+    def open(self) -> Iterator[rasterio.DatasetReader]:
+        """Raises UnreadableTerrain if the file, or what is read of it, is missing or damaged."""
+        try:
+            with rasterio.open(self.path, driver="GTiff") as raster:
+                expected = self.grid.width, self.grid.height, ("float32",)
+                if (raster.width, raster.height, raster.dtypes) != expected:
+                    raise damaged_terrain(self.path.stem)
+                yield raster
+        except RasterioIOError as error:
+            if is_shortage(error):
+                raise
+            raise damaged_terrain(self.path.stem) from None
+
     def window(self, box: Box) -> Window:
-        with rasterio.open(self.path, driver="GTiff") as raster:
+        with self.open() as raster:
             return self._read(raster, box)
 
     def ground_m(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """For a few places, however far apart. NaN on a void or outside."""
-        with rasterio.open(self.path, driver="GTiff") as raster:
+        with self.open() as raster:
             box = box_around(self.grid, lat, lon)
             if box.cells <= _SMALL_BOX_CELLS:
                 return self._read(raster, box).ground_m(lat, lon)

@@ -1,8 +1,14 @@
 import json
+import os
+import shutil
 import socket
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import httpx
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tests.support import terrain, workload
 from tests.support.checks import refused
@@ -47,6 +53,69 @@ def test_loopback_answers_to_its_own_names(server, host):
     assert server.client.get(
         "/v1/jobs", headers={"Host": host, "Origin": f"http://{host}"}
     ).is_success
+
+
+def fetch_metadata(site, mode, destination):
+    return {"Sec-Fetch-Site": site, "Sec-Fetch-Mode": mode, "Sec-Fetch-Dest": destination}
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        fetch_metadata("cross-site", "no-cors", "image"),
+        fetch_metadata("cross-site", "no-cors", "script"),
+        fetch_metadata("same-site", "no-cors", "image"),
+        fetch_metadata("cross-site", "navigate", "iframe"),
+        fetch_metadata("cross-site", "navigate", "object"),
+        fetch_metadata("cross-site", "navigate", "document") | {"Sec-Purpose": "prefetch"},
+    ],
+)
+def test_another_sites_page_cannot_tell_what_is_there(server, no_go, headers):
+    for path in (no_go["links"]["map_png"], "/v1/jobs/none/map.png"):
+        refused(server.client.get(path, headers=headers), 403, "forbidden", "CORS_ORIGINS")
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {},
+        fetch_metadata("same-origin", "no-cors", "image"),
+        fetch_metadata("none", "navigate", "document"),
+        fetch_metadata("cross-site", "navigate", "document"),
+    ],
+)
+def test_programs_the_own_page_and_followed_links_come_in(server, headers):
+    response = server.client.get("/v1/jobs?limit=1", headers=headers)
+    assert response.status_code == 200
+    assert response.headers["cross-origin-resource-policy"] == "same-origin"
+
+
+def test_a_listed_origin_may_fetch_and_show_pictures(locked):
+    image = fetch_metadata("cross-site", "no-cors", "image")
+    call = fetch_metadata("cross-site", "cors", "empty")
+    for headers in (call | {"Origin": FRIEND}, image | {"Referer": f"{FRIEND}/map"}):
+        response = locked.client.get("/v1/terrains", headers=headers)
+        assert response.status_code == 200
+        assert response.headers["cross-origin-resource-policy"] == "cross-origin"
+    lookalike = image | {"Referer": f"{FRIEND}.example/"}
+    refused(locked.client.get("/v1/terrains", headers=lookalike), 403, "forbidden")
+
+
+def test_in_a_browser_a_foreign_page_loads_no_picture_but_its_link_works(server, tmp_path):
+    if not (chromium := shutil.which("chromium")):
+        pytest.fail("no chromium") if os.environ.get("CI") else pytest.skip("no chromium")
+    tile = f"{server.url}/v1/terrains/demo/hillshade/11/544/802.png"
+    (tmp_path / "index.html").write_text(f'<img src="{tile}"><a href="{tile}">tile</a>')
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as site, sync_playwright() as playwright:
+        threading.Thread(target=site.serve_forever, daemon=True).start()
+        tab = playwright.chromium.launch(executable_path=chromium).new_page()
+        tab.goto(f"http://localhost:{site.server_port}/")
+        assert tab.evaluate("document.images[0].naturalWidth") == 0
+        tab.click("a")
+        tab.wait_for_url(tile)
+        assert tab.evaluate("document.images[0].naturalWidth") == 256
+        site.shutdown()
 
 
 def test_only_health_docs_and_the_page_are_open(locked, stranger):

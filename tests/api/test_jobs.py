@@ -1,11 +1,14 @@
 import io
 import json
+import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 from PIL import Image
 
 from tests.support.checks import merged, refused
+from tests.support.downloads import fetch
 from tests.support.service import until
 
 LONG = {"search": {"time_limit_s": 600}, "requirements": {"max_error_m": 1}}
@@ -65,6 +68,74 @@ def test_plain_curl_needs_no_content_type(server, on_plain):
 def test_a_request_saved_by_a_windows_editor(server, on_plain, encoding):
     body = json.dumps(on_plain | {"name": "Ötztal"}, ensure_ascii=False).encode(encoding)
     assert server.client.post("/v1/predictions", content=body).json()["name"] == "Ötztal"
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "declared"),
+    [
+        ("Ötztal 46°", "latin-1", "charset=iso-8859-1"),
+        ("Ötztal’s “top”", "cp1252", 'Charset="ISO-8859-1"'),
+        ("Łomnica", "iso8859-2", "charset=latin2"),
+        ("槍ヶ岳", "shift_jis", "charset=Shift_JIS"),
+        ("Ötztal", "utf-16-be", "charset=utf-16"),
+        ("Ötztal", "utf-8-sig", "charset=koi8-r"),
+        ("Ötztal", "utf-8", "charset=iso-8859-1"),
+        ("Ötztal", "utf-8", "charset=nonsense"),
+    ],
+)
+def test_a_body_is_read_in_its_charset(server, on_plain, name, encoding, declared):
+    request = merged(on_plain, area={"radius_m": 20}) | {"name": name}
+    body = json.dumps(request, ensure_ascii=False).encode(encoding)
+    response = server.client.post(
+        "/v1/predictions",
+        content=iter([body[:-3], body[-3:]]),
+        headers={"content-type": f"application/json; {declared}"},
+    )
+    assert response.json()["name"] == name
+
+
+@pytest.mark.parametrize(
+    ("declared", "words"),
+    [
+        ("", "not UTF-8"),
+        ("; charset=utf-8", "not UTF-8"),
+        ("; charset=shift_jis", "not shift_jis"),
+        ("; charset=nonsense", "unknown"),
+        ("; charset=zlib", "unknown"),
+    ],
+)
+def test_an_undecodable_body(server, declared, words):
+    headers = {"content-type": f"application/json{declared}"}
+    response = server.client.post("/v1/predictions", content=b'{"name":"\x81 "}', headers=headers)
+    refused(response, 422, "invalid_request", words, field="body")
+
+
+def test_a_latin_1_place(server, shared):
+    response = server.client.post(
+        "/v1/predictions",
+        content=(shared / "inputs/body_latin1.json").read_bytes(),
+        headers={"content-type": "application/json; charset=iso-8859-1"},
+    )
+    center = response.json()["request"]["area"]["center"]
+    assert center == pytest.approx({"lat": 36.22, "lon": -84.273})
+
+
+def test_a_mission_passes_pictures_and_none_is_drawn_for_a_client_that_has_gone(
+    server, no_go, flight
+):
+    def statuses():
+        logged = [each for each in server.events("request") if each["route"].endswith("map.png")]
+        return [each["status"] for each in logged]
+
+    before, head = len(statuses()), f"GET {no_go['links']['map_png']} HTTP/1.1\r\nHost: localhost"
+    with ExitStack() as clients:
+        for _ in range(40):
+            client = clients.enter_context(socket.create_connection(("127.0.0.1", server.port)))
+            client.sendall(f"{head}\r\n\r\n".encode())
+        fetch(server, no_go, "mission.plan", **flight)
+        assert len(statuses()[before:]) < 20
+    until(lambda: len(statuses()[before:]) == 40)
+    assert statuses()[before:].count(499) > 15
 
 
 def test_a_split_map_uses_both_workers_and_reports_true_progress(server, on_hills):

@@ -21,6 +21,9 @@ class Rig:
             Server(folder / "api", workers=0 if external else 2, **environment)
         )
         self.server.wait_until_ready(2)
+        pool = self.pool or self.server
+        if "Compiling kernels" in pool.output:  # until then, there is one process more
+            until(lambda: pool.events("kernels_compiled") and len(self.named(" worker ")) == 4, 300)
         self.terrain_id = self.server.upload(terrain.geotiff(terrain.hills))["id"]
 
     def named(self, word):

@@ -55,6 +55,25 @@ def test_a_full_disk_refuses_clearly_and_recovers(small_disk, new_rig, assert_un
     server.wait_until_ready()
 
 
+def test_the_server_starts_on_a_full_disk_so_that_jobs_can_be_deleted(small_disk, new_rig):
+    (small_disk / "tmp").mkdir()
+    rig = new_rig(ETASTAR_DATA_DIR=str(small_disk / "data"), TMPDIR=str(small_disk / "tmp"))
+    server, job = rig.server, workload.small(rig.terrain_id)
+    server.command.append("--demo")  # which there will be no room for
+    jobs = [server.run(*job) for _ in range(2)]
+    server._waits = False  # it cannot be ready
+    for has_reserve in (True, False):
+        server.stop()
+        assert (server.data_dir / "etastar.reserve").exists() == has_reserve
+        fill(small_disk)
+        server.start()
+        refused(server.client.post(f"/v1/{job[0]}", json=job[1]), 507, "disk_full")
+        assert server.job(jobs[-1]["id"]) == jobs[-1]
+        assert server.client.delete(jobs.pop()["links"]["self"]).status_code == 204
+    (small_disk / "filler").unlink()
+    assert server.run(*job)["result"]["point_count"] == 1257
+
+
 def test_a_terrain_that_outgrows_the_disk_leaves_nothing(small_disk, new_rig):
     server = new_rig(ETASTAR_DATA_DIR=str(small_disk / "data")).server
     upload = {"files": terrain.geotiff(terrain.hills, half_width_m=8600)}

@@ -3,6 +3,8 @@
 import os
 import shutil
 import socket
+import threading
+import time
 from contextlib import suppress
 
 import pytest
@@ -24,7 +26,7 @@ class ExternalRedis(Process):
         binary = shutil.which("redis-server")
         if not binary and os.environ.get("CI"):
             pytest.fail("CI must test against redis-server")
-        port = free_port()
+        self.port = port = free_port()
         self.url = f"redis://:{PASSWORD}@127.0.0.1:{port}/0"
         self.client = redis.Redis.from_url(self.url, retry=None)
         options = ["--bind", "127.0.0.1", "--port", port, "--requirepass", PASSWORD, "--save", ""]
@@ -44,6 +46,43 @@ class ExternalRedis(Process):
         with suppress(AssertionError):
             until(lambda: not leftovers(), 15)
         assert leftovers() == []
+
+
+class SlowLink:
+    """A loopback relay to Redis, which carries so many bytes a second each way."""
+
+    def __init__(self, broker):
+        self.bytes_per_s = float("inf")
+        self._port, self._listener = broker.port, socket.create_server(("127.0.0.1", 0))
+        self.url = broker.url.replace(str(broker.port), str(self._listener.getsockname()[1]))
+        self._turns = threading.Lock(), threading.Lock()
+
+    def __enter__(self):
+        threading.Thread(target=self._accept, daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        with suppress(OSError):
+            self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                ends = (
+                    self._listener.accept()[0],
+                    socket.create_connection(("127.0.0.1", self._port)),
+                )
+                for way, turn in zip((ends, ends[::-1]), self._turns, strict=True):
+                    way[1].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    threading.Thread(target=self._carry, args=(*way, turn), daemon=True).start()
+
+    def _carry(self, source, sink, turn):
+        with suppress(OSError), sink:
+            while data := source.recv(2**15):
+                with turn:
+                    time.sleep(len(data) / self.bytes_per_s)
+                sink.sendall(data)
 
 
 def workers_for(broker, folder, count=1, etastar=ETASTAR, **environment):

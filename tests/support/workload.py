@@ -2,6 +2,7 @@
 
 import hashlib
 
+from app.missions.demo import DEMO_SITE
 from tests.support.checks import merged
 from tests.support.terrain import CENTER
 
@@ -9,6 +10,18 @@ from tests.support.terrain import CENTER
 def small(terrain_id, n=0):
     layout = {"ring": {"first_bearing_deg": n}}
     return "predictions", {"terrain_id": terrain_id, "area": {"center": CENTER}, "layout": layout}
+
+
+def tiny(terrain_id, n=0):
+    """13 sample points: nearly all of its cost is the service's own."""
+    route, request = small(terrain_id, n)
+    return route, merged(request, area={"radius_m": 20})
+
+
+def doubtful(count, sigma_m):
+    """On the demo site, where a large error in the heights leaves many links in doubt."""
+    changes = {"layout": {"ring": {"count": count}}, "model": {"terrain_sigma_m": sigma_m}}
+    return "predictions", DEMO_SITE | changes
 
 
 def split(terrain_id, n=0, spacing_m=1.7):
