@@ -8,6 +8,7 @@ from app.errors import TooLarge, UnreadableFile
 from app.imports.models import ImportNotice, Reference, Skipped
 
 MAX_FEATURES = 20_000
+MAX_WRITTEN_VERTICES = 200_000  # in one shape, in formats that spend only a few bytes on each
 _CLOSED_DEG = 1e-7  # A ring drawn by angles ends a rounding error from its start.
 
 Ring = list[tuple[float, float]]  # (lon, lat)

@@ -10,14 +10,13 @@ from app.imports.properties import read_height, read_radius_m
 from app.imports.remarks import read_remarks
 from app.imports.values import fault, quote, to_key, to_name, to_number
 
-_NAME_KEYS = ("name", "title", "label", "nom", "nombre", "nome")
 # KML's own altitude mode, which converters keep as a property.
 _RAISED: dict[str, Any] = {"absolute": "amsl", "relative_to_ground": "ground"}
 
 
 def read_label(properties: dict[str, Any], folder: str, line: int | None) -> Label:
     """`by_key` has tidied the properties."""
-    name = next(filter(None, (to_name(properties.get(key)) for key in _NAME_KEYS)), "")
+    name = to_name(properties.get("name") or properties.get("title"))
     role = to_key(properties.get("role")) or "keep_out" * is_marked_keep_out(properties)
     return Label(line=line, name=name, folder=folder, role=role)
 

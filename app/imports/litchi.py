@@ -8,6 +8,7 @@ from app.imports.values import fault, quote, to_number, to_words
 _OWN_COLUMNS = re.compile(r"curvesize(m|ft)?|rotationdir|gimbalmode|actiontype1")
 _MODES: dict[float, Basis] = {0: "home", 1: "ground"}
 _STAY_FOR = 0
+_POSITIVE = re.compile(r"\+?[0.,]*[1-9]")  # However a spreadsheet has grouped its thousands.
 
 
 def litchi_columns(titles: list[str]) -> dict[str, int]:
@@ -33,7 +34,7 @@ def litchi_hovers(cells: dict[str, str], line: int) -> bool:
     """Whether one of the waypoint's actions is to stay for some milliseconds."""
     return any(
         to_number(cell, name, line) == _STAY_FOR
-        and to_number(cells.get(name.replace("type", "param")) or 0.0, "actionparam", line) > 0
+        and _POSITIVE.match(cells.get(name.replace("type", "param"), ""))
         for name, cell in cells.items()
         if name.startswith("actiontype") and cell
     )

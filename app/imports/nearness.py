@@ -7,8 +7,10 @@ import numpy as np
 import shapely
 
 from app.imports.contents import Feature, Line, Marker, Shape
+from app.imports.values import fault
 
 _EARTH_RADIUS_M = 6_371_000
+_MAX_CHAINED = 2000
 
 
 def distance_m(first: Feature, second: Feature) -> float:
@@ -30,7 +32,13 @@ def chained_to_first(shapes: Sequence[Shape | Line], gap_m: float) -> list[Shape
     hulls = np.array([_hull_m(shape, origin) for shape in shapes])
     boxes = shapely.bounds(hulls)
     reached, left = [0], np.arange(1, len(shapes))
-    for index in reached:  # It grows as it is walked.
+    for walked, index in enumerate(reached):  # It grows as it is walked.
+        if walked >= _MAX_CHAINED:
+            raise fault(
+                None,
+                f"over {_MAX_CHAINED:,} shapes lie together. Name the area with area_name.",
+                "area_name",
+            )
         low, high = boxes[index, :2] - gap_m, boxes[index, 2:] + gap_m
         near = ((boxes[left, 2:] >= low) & (boxes[left, :2] <= high)).all(axis=1)
         near[near] = shapely.dwithin(hulls[index], hulls[left[near]], gap_m)

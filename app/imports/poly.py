@@ -2,7 +2,8 @@
 
 import re
 
-from app.imports.contents import Contents, Label, Ring, Shape
+from app.errors import TooLarge
+from app.imports.contents import MAX_WRITTEN_VERTICES, Contents, Label, Ring, Shape
 from app.imports.values import fault, quote, to_lon_lat, to_name
 
 _OSMOSIS = re.compile(r"\s*[^\n]+\n\s*!?\S+ *\n\s*[-+\d.][-+\d.eE]*[ \t]+[-+\d.]")
@@ -19,6 +20,8 @@ def is_mission_planner(text: str, file_name: str) -> bool:
 
 
 def _lines(text: str) -> list[tuple[int, str]]:
+    if text.count("\n") > MAX_WRITTEN_VERTICES:
+        raise TooLarge(f"The file has over {MAX_WRITTEN_VERTICES:,} corners. Simplify it.")
     rows = enumerate(map(str.strip, text.split("\n")), 1)
     return [(line, row) for line, row in rows if row.strip(",;") and not row.startswith("#")]
 

@@ -51,6 +51,7 @@ def read_shapefiles(
 def _records(shp: bytes, dbf: bytes, codec: str | None, layer: str) -> list[Record]:
     import shapefile
 
+    shapefile.VERBOSE = False  # Or it logs each ring that runs the wrong way round.
     try:
         if len(shp) < 2 * struct.unpack_from(">i", shp, 24)[0]:
             raise EOFError

@@ -19,6 +19,8 @@ _MAX_HEADER_CHARACTERS = 5000
 _DELIMITERS = "\t;,| "
 _OTHER_DATUM = re.compile(r"\b(NAD[ -]?27|ED[ -]?50|OSGB)", re.IGNORECASE)
 _SUMMARY = re.compile(r"(totals?|sum|average|mean):?", re.IGNORECASE)
+# A row's number, or a spreadsheet's error in a row that was meant to be read.
+_NO_COMMENT = re.compile(r"# ?\d*|#(N/A|NV|[A-Z]+(/0)?[!?])")
 _FEET = re.compile(r"\b(feet|ft)\b", re.IGNORECASE)
 
 
@@ -108,7 +110,7 @@ def _rows(body: str, header: Header, delimiter: str) -> Iterator[Row]:
 
 
 def _is_note(row: Row) -> bool:
-    if row.cells[0].startswith("#") and not re.match(r"# ?\d*$", row.cells[0]):
+    if row.cells[0].startswith("#") and not _NO_COMMENT.fullmatch(row.cells[0]):
         return True
     if _SUMMARY.fullmatch(row.cells[0]):  # A row of averages would pass for an SP.
         return True

@@ -10,10 +10,12 @@ import struct
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 
-from app.imports.contents import MAX_FEATURES
+from app.errors import TooLarge
+from app.imports.contents import MAX_FEATURES, MAX_WRITTEN_VERTICES
 from app.imports.features import plain
 from app.imports.values import fault, quote
 
@@ -30,6 +32,8 @@ _CURVES = "the file holds curves or surfaces. Convert them to straight segments,
 
 def read_wkt(text: str, line: int | None) -> tuple[dict[str, Any] | None, str]:
     """The geometry, and the crs that PostGIS puts before it, if any."""
+    if text.count(",") > MAX_WRITTEN_VERTICES:
+        raise TooLarge(f"A shape has over {MAX_WRITTEN_VERTICES:,} vertices. Simplify it.")
     match = WKT.fullmatch(text)
     depths = accumulate(1 if mark == "(" else -1 for mark in re.findall("[()]", text))
     if not match or max(depths, default=0) > _MAX_DEPTH or not text.isascii() or "\0" in text:
@@ -39,7 +43,8 @@ def read_wkt(text: str, line: int | None) -> tuple[dict[str, Any] | None, str]:
     # QGIS writes PointZ for POINT Z.
     spaced = re.sub(r"(?i)(?<=[TGN])(ZM|Z|M)(?=\s*\()", r" \1", match["text"])
     try:
-        geometry = shapely.from_wkt(spaced)
+        with np.errstate(all="ignore"):  # Numbers that are not finite are refused later.
+            geometry = shapely.from_wkt(spaced)
         mapped = None if geometry.is_empty else plain(shapely.geometry.mapping(geometry))
     except (ShapelyError, IndexError) as error:
         raise fault(line, f"the WKT is broken ({str(error)[:100].strip()}).") from None
@@ -48,16 +53,23 @@ def read_wkt(text: str, line: int | None) -> tuple[dict[str, Any] | None, str]:
 
 def read_wkb(data: bytes) -> dict[str, Any]:
     try:
-        return _read_geometry(io.BytesIO(data), len(data), 0)
+        return _read_geometry(io.BytesIO(data), len(data), [0], 0)
     except (struct.error, KeyError):
         raise fault(None, "a geometry in the file is damaged. Export it again.") from None
 
 
-def _read_geometry(stream: io.BytesIO, size: int, depth: int) -> dict[str, Any]:
+def _read_geometry(stream: io.BytesIO, size: int, parts: list[int], depth: int) -> dict[str, Any]:
+    """`parts` holds one number: how many parts the whole geometry has had so far."""
     order = {b"\0": ">", b"\1": "<"}[stream.read(1)]
 
     def whole() -> int:
         return int(struct.unpack(order + "I", stream.read(4))[0])
+
+    def members() -> range:
+        parts[0] += (count := whole())
+        if parts[0] > MAX_FEATURES:
+            raise fault(None, f"a geometry claims over {MAX_FEATURES:,} parts. Export less of it.")
+        return range(count)
 
     def positions(count: int) -> list[list[float]]:
         data = stream.read(min(count * 8 * width, size))
@@ -79,14 +91,8 @@ def _read_geometry(stream: io.BytesIO, size: int, depth: int) -> dict[str, Any]:
     elif kind == 2:
         coordinates = positions(whole())
     elif kind == 3:
-        coordinates = [positions(whole()) for _ in range(_few(whole()))]
+        coordinates = [positions(whole()) for _ in members()]
     else:
-        members = [_read_geometry(stream, size, depth + 1) for _ in range(_few(whole()))]
-        return {"type": "GeometryCollection", "geometries": members}
+        read = [_read_geometry(stream, size, parts, depth + 1) for _ in members()]
+        return {"type": "GeometryCollection", "geometries": read}
     return {"type": _KINDS[kind - 1], "coordinates": coordinates}
-
-
-def _few(count: int) -> int:
-    if count > MAX_FEATURES:
-        raise fault(None, f"a geometry claims over {MAX_FEATURES:,} parts. Export less of it.")
-    return count

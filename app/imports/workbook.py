@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import warnings
-from itertools import islice
 from typing import Any
 
 from app.errors import Refusal, TooLarge
@@ -72,7 +71,7 @@ def _sheets(data: bytes) -> dict[str, str]:
             shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             if len(shown) > _MAX_SHEETS:
                 raise TooLarge(f"The workbook has over {_MAX_SHEETS} sheets. Keep only the SPs.")
-            texts = {to_name(sheet.title): _text(sheet, len(shown)) for sheet in shown}
+            texts = _texts(shown)
     except Refusal:
         raise
     except Exception:  # The library lets errors of many kinds through.
@@ -82,21 +81,24 @@ def _sheets(data: bytes) -> dict[str, str]:
     return {title: text for title, text in texts.items() if text.strip()}
 
 
-def _text(sheet: Any, sheet_count: int) -> str:
+def _texts(sheets: list[Any]) -> dict[str, str]:
     """One line a row, so that a fault's line is the row's number."""
-    sheet.reset_dimensions()  # Some programs state them wrongly.
-    buffer, filled = io.StringIO(), 0
-    writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
-    for row in islice(sheet.iter_rows(values_only=True), _MAX_ROWS):
-        if not row:
-            buffer.write("\n")
-            continue
-        cells = [_cell(value) for value in row[:_MAX_COLUMNS]]
-        writer.writerow(cells if any(cells) else [])
-        filled += 1
-        if filled > 5 * MAX_FEATURES or buffer.tell() * sheet_count > _MAX_CHARACTERS:
-            raise TooLarge(f"The sheet {quote(sheet.title)} is too large. Keep only the SPs.")
-    return buffer.getvalue().rstrip("\n")
+    texts, rows_left, characters_left = {}, _MAX_ROWS, _MAX_CHARACTERS
+    for sheet in sheets:
+        sheet.reset_dimensions()  # Some programs state them wrongly.
+        buffer, filled = io.StringIO(), 0
+        writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
+        for row in sheet.iter_rows(max_col=_MAX_COLUMNS, values_only=True):
+            is_filled = row.count(None) < len(row)
+            cells = [_cell(value) for value in row] if is_filled else []
+            while cells and not cells[-1]:
+                cells.pop()
+            characters_left -= writer.writerow(cells)
+            rows_left, filled = rows_left - 1, filled + is_filled
+            if min(rows_left, characters_left) < 0 or filled > 2 * MAX_FEATURES:
+                raise TooLarge("The workbook holds too many rows. Keep only the SPs.")
+        texts[to_name(sheet.title)] = buffer.getvalue().rstrip("\n")
+    return texts
 
 
 def _cell(value: Any) -> str:

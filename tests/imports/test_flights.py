@@ -30,6 +30,7 @@ ABOVE_TAKE_OFF = {
     "stale template": dji(planned=template(use_global=1)),
     "first DJI Pilot": pilot_kml(),
     "litchi": litchi(),
+    "litchi with thousands": litchi().replace("30000", "30 000"),
     "litchi in capitals": litchi().upper(),
     "litchi with no mode": litchi().replace(",altitudemode", ",spare"),
     "litchi with semicolons": litchi().replace(",", ";").replace(".", ","),

@@ -105,6 +105,7 @@ def test_heights(header, cell, options, expected, warnings):
         (table().replace(".", ","), "more cells", "file", 2),
         (table("lat,lon,a,b", "{lat},{lon}").replace(".", ","), "whole degrees", "file", 2),
         (table().replace("Nord", '"Nord'), "quote marks", "file", 4),
+        (table("lat,lon", "{lat},{lon}").replace("46.5084", "#REF!"), "latitude", "file", 4),
         (table().replace("-8.2502", ""), "longitude", "file", 4),
         (table().replace("-8.2502", "(8.2502)"), "longitude", "file", 4),
         (table().replace("46.5084", "46ø30"), "encoding", "encoding", 4),
