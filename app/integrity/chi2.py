@@ -1,4 +1,8 @@
-"""The test statistic's distributions (eq. 33) and their inverses. SciPy's cannot be compiled in."""
+"""The test statistic's distributions and their inverses. SciPy's cannot be compiled in.
+
+The statistic t is the sum of the squared range residuals, in range sigmas. With no fault it is χ².
+A fault makes it non-central: λ is the sum that its bias alone would leave (eq. 33).
+"""
 
 import math
 
@@ -44,7 +48,7 @@ def _upper_gamma(dof: int, x: float) -> tuple[float, float]:
 
 @kernel
 def threshold(dof: int, false_alarm_rate: float) -> float:
-    """T of eq. 43."""
+    """The T that a fault-free statistic exceeds at this rate: P(χ²(dof) > T) = rate (eq. 43)."""
     if false_alarm_rate >= 1:
         return 0.0
     spread = 2 / (9 * dof)  # Wilson and Hilferty's cube is the first guess
@@ -85,7 +89,7 @@ def _log_first_gamma_term(dof: int, x: float) -> float:
 
 @kernel
 def pass_probability(dof: int, limit: float, noncentrality: float) -> float:
-    """P(χ²(dof, λ) < T)."""
+    """The chance that a fault of non-centrality λ raises no alarm: P(χ²(dof, λ) < T)."""
     if limit <= 0:
         return 0.0
     x, mean = 0.5 * limit, 0.5 * noncentrality

@@ -1,4 +1,14 @@
-"""η* of one point: Algorithms 2 and 3, and eqs. 57 to 62."""
+"""η* of one point: the largest bias that a fault can cause and still be missed too often.
+
+An observation event g is the set of links heard, and a failure event is the set F of those that
+are faulty. The least likely observation events always alarm, and the rest share what is left of
+the false-alarm budget (Algorithm 2). In each of those, the least likely failure events are taken
+as missed, and the rest share what is left of the missed-detection budget (Algorithm 3). On each
+axis η² is the largest slope · λ: the slope is the squared bias per unit of the test's
+non-centrality, and λ is the non-centrality that the test misses at just the allotted rate.
+
+Work is counted in steps. One is about the cost of listing one event.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,7 +17,7 @@ import numpy as np
 
 from app.arrays import Floats
 from app.compiled import inline_kernel, kernel
-from app.integrity import chi2
+from app.integrity import chi2, screening
 from app.integrity.events import (
     OVERFLOW,
     TESTED,
@@ -21,10 +31,12 @@ from app.integrity.events import (
 )
 from app.integrity.link_table import ODDS, new_links, new_sums, size_of, variances_m2
 
-MAX_WORK = 20_000_000  # failure events listed for one point
-
-# Columns of Scratch.findings, for each retained observation event.
-_SLOPE_X, _SLOPE_Y, _MISSED, _CEILING = range(4)
+MAX_WORK = 30_000_000  # steps for one point
+_SCREEN_FROM = 12  # observation events; fewer are quicker to list than to screen
+_OBSERVATION_STEPS = 3
+_SCREEN_STEPS = 30
+_NONCENTRALITY_STEPS = 60
+_LEAST_LEFT = 1e-16  # of a budget: rounding must not spend the last of it
 
 
 class Budgets(NamedTuple):
@@ -32,7 +44,7 @@ class Budgets(NamedTuple):
     missed_detection: float
     lost_dof: int = 2  # the residual of N ranges has N minus this many degrees of freedom
     max_work: int = MAX_WORK
-    first_floor: float = 0.125  # as a share of the budget; 0 lists every event
+    first_floor: float = 0.125  # as a share of the budget; 0 lists every event, and screens none
 
 
 class Scratch(NamedTuple):
@@ -40,9 +52,15 @@ class Scratch(NamedTuple):
     sums: Floats
     observations: Events
     failures: Events
-    pool: Floats
+    pool: Floats  # for `find_cut`
+    # Two rows over the retained observation events: the odds of any fault, (P_g − P_g,0) / P_g,0,
+    # and the floor from `screening.bound_cuts`.
     findings: Floats
-    thresholds: Floats  # T_g by the number of ranges; negative until it is needed
+    tails: Floats  # for `screening`: first its masses, then its stack of branches
+    thresholds: Floats  # T_g by the number of ranges; negative where no retained event needs it
+
+
+FAULT_ODDS, _CUT_FLOOR = range(2)
 
 
 def new_scratch(link_count: int) -> Scratch:
@@ -54,29 +72,31 @@ def new_scratch(link_count: int) -> Scratch:
         observations,
         new_events(link_count),
         np.empty(max(room, TESTED + 1)),
-        np.empty((room, 4)),
+        np.empty((2, room)),
+        np.empty((link_count + 2, screening.DEPTHS)),
         np.empty(max(link_count, TESTED) + 1),
     )
 
 
 @kernel
 def allocate_false_alarms(
-    scratch: Scratch, budget: float, first_floor: float
-) -> tuple[int, float, float, float]:
-    """Algorithm 2. Leaves the retained events at the head of `scratch.observations`.
+    links: Floats, out: Events, pool: Floats, budget: float, first_floor: float, max_work: int
+) -> tuple[int, float, float, float, int]:
+    """Drop the least likely observation events while their fault-free priors P_g,0 fit the budget.
 
-    Returns their number, least P_g,0 and Σ P_g,0, and the P_FA|g that they share (eq. 50).
+    The retained ones are left at the head of `out`. Returns their number (or OVERFLOW), their
+    least P_g,0 and Σ P_g,0, the false-alarm rate P_FA|g that they share, and the steps taken.
     """
-    weight, members = scratch.observations
-    floor = budget * first_floor
+    weight, members = out
+    floor, work = budget * first_floor, 0
     while True:
-        listed, excluded = list_observations(
-            scratch.links, floor, scratch.observations, scratch.pool[: TESTED + 1]
-        )
+        most = (max_work - work) // _OBSERVATION_STEPS
+        listed, excluded, visited = list_observations(links, floor, most, out, pool[: TESTED + 1])
+        work += _OBSERVATION_STEPS * visited
         if listed == OVERFLOW:
-            return OVERFLOW, 0.0, 0.0, 0.0
+            return OVERFLOW, 0.0, 0.0, 0.0, work
         if excluded < budget:
-            cut = find_cut(weight[:listed], budget - excluded, scratch.pool)
+            cut = find_cut(weight[:listed], budget - excluded, pool)
             if cut >= floor:
                 break
         floor = lower_floor(floor, budget, excluded)
@@ -88,73 +108,108 @@ def allocate_false_alarms(
             count += 1
         else:
             excluded += weight[i]
-    return count, cut, retained, _rate(budget, excluded, retained)
+    return count, cut, retained, _rate(budget, excluded, retained), work
 
 
 @inline_kernel
 def _rate(budget: float, excluded: float, retained: float) -> float:
-    """Eqs. 50 and 55. Rounding must not spend the last of the budget."""
-    return min(max(budget - excluded, budget * 1e-16) / retained, 1.0) if retained > 0 else 1.0
+    """(budget − excluded) / retained: the rate that each retained event may have (eqs. 50, 55)."""
+    left = max(budget - excluded, budget * _LEAST_LEFT)
+    return min(left / retained, 1.0) if retained > 0 else 1.0
 
 
 @kernel
-def set_thresholds(scratch: Scratch, count: int, rate: float, lost_dof: int) -> None:
-    """Eq. 43, for each number of ranges that a retained event has."""
-    scratch.thresholds[:] = -1.0
-    for g in range(count):
-        ranges = size_of(scratch.observations.members[g])
-        if scratch.thresholds[ranges] < 0:
-            scratch.thresholds[ranges] = chi2.threshold(ranges - lost_dof, rate)
+def detectable_errors_m(
+    scratch: Scratch, count: int, budgets: Budgets, max_work: int
+) -> tuple[float, float, int, int]:
+    """η in x and y: √(slope · λ) at the worst retained failure event (eqs. 59 to 62).
 
-
-@kernel
-def allocate_missed_detections(scratch: Scratch, count: int, budgets: Budgets) -> int:
-    """Algorithm 3, and each observation event's worst slopes, into `scratch.findings`.
-
-    Returns the most faults in a retained failure event, or OVERFLOW.
+    Also returns the most faults in a retained event (or OVERFLOW), and the steps taken.
     """
-    links, findings = scratch.links, scratch.findings
+    links, sums, failures = scratch.links, scratch.sums, scratch.failures
     weight, members = scratch.observations
+    odds, cut_floor = scratch.findings[FAULT_ODDS, :count], scratch.findings[_CUT_FLOOR, :count]
+    work = _SCREEN_STEPS * count
+    if work > max_work:
+        return math.inf, math.inf, OVERFLOW, 0
     faulty = 0.0
     for g in range(count):
-        findings[g, _SLOPE_X] = findings[g, _SLOPE_Y] = 0.0
-        findings[g, _MISSED] = fault_odds(links, members[g])
-        faulty += weight[g] * findings[g, _MISSED]
+        odds[g], cut_floor[g] = fault_odds(links, members[g]), 0.0
+        faulty += weight[g] * odds[g]
     if faulty < budgets.missed_detection:
-        return 0
-    most_faults, work, floor_share = 0, 0, budgets.first_floor
-    for g in range(count):
-        budget = findings[g, _MISSED] * (budgets.missed_detection / faulty)  # eq. 52, over P_g,0
-        if budget < 1e-280:
+        return 0.0, 0.0, 0, work
+    # Each event may miss this share of its faults, so that all together miss P_MD (eq. 52).
+    share = budgets.missed_detection / faulty
+    if count >= _SCREEN_FROM and budgets.first_floor > 0:
+        screening.bound_cuts(links, members[:count], odds, share, scratch.tails, cut_floor)
+    worst_x = worst_y = 0.0  # of η²
+    most_faults, floor_share = 0, budgets.first_floor
+    # Events of few ranges are the cheapest and mostly the worst, so they go first.
+    for ranges in range(TESTED, len(links) + 1):
+        limit = scratch.thresholds[ranges]
+        if limit < 0:
             continue
-        floor, cut = budget * floor_share, 0.0
-        while True:
-            listed, pruned = list_failures(links, members[g], floor, scratch.failures)
-            work += listed
-            if listed == OVERFLOW or work > budgets.max_work:
-                return OVERFLOW
-            if pruned < budget:
-                cut = find_cut(scratch.failures.weight[1:listed], budget - pruned, scratch.pool)
-                if cut >= floor:
-                    break
-            floor = lower_floor(floor, budget, pruned)
-        # Neighbouring events are cut at much the same depth.
-        floor_share = min(0.4 * cut / budget, budgets.first_floor)
-        faults, excluded, retained = _worst_slopes(scratch, g, listed, cut)
-        findings[g, _MISSED] = 0.5 * _rate(budget, pruned + excluded, retained)  # eq. 56
-        most_faults = max(most_faults, faults)
-    return most_faults
+        most_noncentrality = chi2.noncentrality_ceiling(limit, 0.5 * share * _LEAST_LEFT)
+        for g in range(count):
+            heard, budget, floor = members[g], odds[g] * share, cut_floor[g]
+            if size_of(heard) != ranges or budget < 1e-280:
+                continue
+            if work > max_work:
+                return math.inf, math.inf, OVERFLOW, work
+            if floor == 0:
+                floor = budget * floor_share
+            elif not screening.has_more_faults(links, heard, floor, most_faults):
+                if worst_x == math.inf:
+                    continue
+                var_x, var_y = variances_m2(sums, heard)
+                most_m2 = var_x + worst_x / most_noncentrality, var_y + worst_y / most_noncentrality
+                matters, steps = screening.leaves_more_variance(
+                    links, sums, heard, floor, most_m2, scratch.tails
+                )
+                work += steps
+                if not matters:
+                    continue
+            while True:
+                listed, pruned = list_failures(links, heard, floor, failures)
+                work += 2 * len(links) + listed
+                if listed == OVERFLOW or work > max_work:
+                    return math.inf, math.inf, OVERFLOW, work + len(weight) * (listed < 0)
+                if pruned < budget:
+                    cut = find_cut(failures.weight[1:listed], budget - pruned, scratch.pool)
+                    if cut >= floor:
+                        break
+                floor = lower_floor(floor, budget, pruned)
+            # Neighbouring events are cut at much the same depth.
+            floor_share = min(0.4 * cut / budget, budgets.first_floor)
+            slope_x, slope_y, faults, excluded, retained = _worst_slopes(
+                links, sums, heard, failures, listed, cut
+            )
+            most_faults = max(most_faults, faults)
+            if slope_x == math.inf:
+                worst_x = worst_y = math.inf
+                continue
+            missed = 0.5 * _rate(budget, pruned + excluded, retained)  # half for each axis
+            ceiling = chi2.noncentrality_ceiling(limit, missed)
+            if slope_x * ceiling > worst_x or slope_y * ceiling > worst_y:
+                exact = chi2.noncentrality(ranges - budgets.lost_dof, limit, missed)
+                worst_x, worst_y = max(worst_x, slope_x * exact), max(worst_y, slope_y * exact)
+                work += _NONCENTRALITY_STEPS
+    return math.sqrt(worst_x), math.sqrt(worst_y), most_faults, work
 
 
 @inline_kernel
-def _worst_slopes(scratch: Scratch, g: int, listed: int, cut: float) -> tuple[int, float, float]:
-    """Eq. 58 over the retained failures. Returns most faults, excluded and retained mass."""
-    heard = scratch.observations.members[g]
-    weight, members = scratch.failures
-    last = len(scratch.links) - 1
+def _worst_slopes(
+    links: Floats, sums: Floats, heard: int, failures: Events, listed: int, cut: float
+) -> tuple[float, float, int, float, float]:
+    """The largest Var(heard without F) − Var(heard) in x and y, over the retained F (eq. 58).
+
+    Also returns the most faults in one, and the masses excluded and retained.
+    """
+    weight, members = failures
+    last = len(links) - 1
     while not heard >> last & 1:
         last -= 1
-    likeliest = scratch.links[last, ODDS]
+    likeliest = links[last, ODDS]
     count, excluded, retained = 0, 0.0, 0.0
     for i in range(1, listed):
         kept = weight[i] >= cut
@@ -166,49 +221,8 @@ def _worst_slopes(scratch: Scratch, g: int, listed: int, cut: float) -> tuple[in
         count += int(kept & (not inside))
     faults, worst_x, worst_y = 0, 0.0, 0.0
     for i in range(count):
-        var_x, var_y = variances_m2(scratch.sums, heard ^ members[i])
+        var_x, var_y = variances_m2(sums, heard ^ members[i])
         worst_x, worst_y = max(worst_x, var_x), max(worst_y, var_y)
         faults = max(faults, size_of(members[i]))
-    var_x, var_y = variances_m2(scratch.sums, heard) if worst_x < math.inf else (0.0, 0.0)
-    scratch.findings[g, _SLOPE_X] = max(worst_x - var_x, 0.0)
-    scratch.findings[g, _SLOPE_Y] = max(worst_y - var_y, 0.0)
-    return faults, excluded, retained
-
-
-@kernel
-def detectable_errors_m(scratch: Scratch, count: int, lost_dof: int) -> tuple[float, float]:
-    """Eqs. 59, 61 and 62. λ is solved for only where its cheap bound could hold the maximum."""
-    findings, members = scratch.findings, scratch.observations.members
-    for g in range(count):
-        if findings[g, _SLOPE_X] == math.inf:
-            return math.inf, math.inf
-        findings[g, _CEILING] = 0.0
-        if findings[g, _SLOPE_X] + findings[g, _SLOPE_Y] > 0:
-            limit = scratch.thresholds[size_of(members[g])]
-            findings[g, _CEILING] = chi2.noncentrality_ceiling(limit, findings[g, _MISSED])
-    worst_x = worst_y = 0.0
-    while True:
-        g = _next_contender(findings[:count], worst_x, worst_y)
-        if g < 0:
-            return math.sqrt(worst_x), math.sqrt(worst_y)
-        ranges = size_of(members[g])
-        exact = chi2.noncentrality(
-            ranges - lost_dof, scratch.thresholds[ranges], findings[g, _MISSED]
-        )
-        worst_x = max(worst_x, findings[g, _SLOPE_X] * exact)
-        worst_y = max(worst_y, findings[g, _SLOPE_Y] * exact)
-        findings[g, _CEILING] = 0.0
-
-
-@inline_kernel
-def _next_contender(findings: Floats, worst_x: float, worst_y: float) -> int:
-    """The event whose bound exceeds the worst η² so far by most, or -1."""
-    contender, lead = -1, 0.0
-    for g in range(len(findings)):
-        ceiling = findings[g, _CEILING]
-        excess = max(
-            findings[g, _SLOPE_X] * ceiling - worst_x, findings[g, _SLOPE_Y] * ceiling - worst_y
-        )
-        if excess > lead:
-            contender, lead = g, excess
-    return contender
+    var_x, var_y = variances_m2(sums, heard) if worst_x < math.inf else (0.0, 0.0)
+    return max(worst_x - var_x, 0.0), max(worst_y - var_y, 0.0), faults, excluded, retained

@@ -1,5 +1,6 @@
-"""Listing events from the most probable down, and cutting off the negligible ones (eq. 48).
+"""Listing events from the most probable down, and cutting off the negligible ones.
 
+The cut drops the lightest events for as long as their summed prior stays under a budget (eq. 48).
 Priors are products over links. So a list is grown one link at a time, a branch under the floor
 is dropped, and its whole mass is carried on in closed form.
 """
@@ -32,7 +33,7 @@ def new_events(link_count: int) -> Events:
 
 @kernel
 def three_range_mass(links: Floats) -> float:
-    """P_FA,PO: the probability that exactly three ranges are heard."""
+    """The probability that exactly three ranges are heard: a position, but no test (P_FA,PO)."""
     none, one, two, three = 1.0, 0.0, 0.0, 0.0
     for k in range(len(links)):
         heard, blocked = links[k, NORMAL] + links[k, FAULTY], links[k, BLOCKED]
@@ -43,21 +44,21 @@ def three_range_mass(links: Floats) -> float:
     return three
 
 
-@kernel
+@inline_kernel
 def list_observations(
-    links: Floats, floor: float, out: Events, pruned: Floats
-) -> tuple[int, float]:
-    """List the tested observation events with P_g,0 ≥ floor (eq. 38).
+    links: Floats, floor: float, most: int, out: Events, pruned: Floats
+) -> tuple[int, float, int]:
+    """List the events of four ranges or more with P_g,0 = Π P_N(heard) · Π P_B(unheard) ≥ floor.
 
-    Returns their number and the mass of the rest. `pruned` is scratch: the mass dropped so far,
-    by the ranges heard so far.
+    Returns their number (OVERFLOW past `most`), the mass of the rest, and the number visited.
+    `pruned` is scratch: the mass dropped so far, by the ranges heard so far.
     """
     top, likeliest = 1.0, 0
     for k in range(len(links)):
         top *= max(links[k, NORMAL], links[k, BLOCKED])
         likeliest |= int(links[k, NORMAL] >= links[k, BLOCKED]) << k
     if top == 0:
-        return 0, 0.0
+        return 0, 0.0, 0
     weight, members = out
     weight[0], members[0], count = top, likeliest, 1
     pruned[:] = 0.0
@@ -68,8 +69,8 @@ def list_observations(
         for ranges in range(TESTED - 1, 0, -1):
             pruned[ranges] = pruned[ranges] * blocked + pruned[ranges - 1] * heard
         pruned[0] *= blocked
-        if 2 * count > len(weight):
-            return OVERFLOW, 0.0
+        if 2 * count > len(weight) or count > most:
+            return OVERFLOW, 0.0, count
         for i in range(count):
             flipped, changed = weight[i] * min(heard, blocked), members[i] ^ (1 << k)
             if flipped >= floor:
@@ -81,12 +82,12 @@ def list_observations(
     for i in range(count):
         weight[tested], members[tested] = weight[i], members[i]
         tested += int(size_of(members[i]) >= TESTED)
-    return tested, pruned[TESTED]
+    return tested, pruned[TESTED], count
 
 
 @inline_kernel
 def fault_odds(links: Floats, heard: int) -> float:
-    """(P_g − P_g,0) / P_g,0, without a subtraction."""
+    """The odds that some heard link is faulty: Π (1 + odds) − 1, without the subtraction."""
     total = 0.0
     for k in range(len(links)):
         odds = links[k, ODDS] if heard >> k & 1 else 0.0
@@ -96,7 +97,7 @@ def fault_odds(links: Floats, heard: int) -> float:
 
 @inline_kernel
 def list_failures(links: Floats, heard: int, floor: float, out: Events) -> tuple[int, float]:
-    """List the fault sets with P_g,q / P_g,0 ≥ floor (eq. 41), after the empty set at index 0.
+    """List the fault sets whose weight, Π P_F / P_N, is `floor` or more, after the empty set.
 
     Returns the list's length and the mass of the rest.
     """

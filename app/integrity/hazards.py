@@ -1,4 +1,8 @@
-"""Hazardous areas (section IV-A) and their votes (Algorithm 4)."""
+"""Hazardous areas, and their votes on which SPs are to blame (section IV-A, Algorithm 4).
+
+An area is a connected group of points over the hazard threshold. Each point votes for the SPs
+likeliest to be hidden from it, and for those likeliest to be faulty.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +33,11 @@ def label_areas(cols: Ints, rows: Ints) -> NDArray[np.int32]:
 
 
 def cast_ballots(points: Records, priors: Priors) -> Ballots:
-    """Each point's share of a vote for each SP (steps 3 to 13)."""
+    """Each point's share of a vote for each SP.
+
+    It has as many votes of each kind as its retained events hide, or fault, links at once. With no
+    retained event, it votes for every SP in over 1% of doubt.
+    """
     no_events = np.isin(points["status"], _NO_EVENTS)[:, None]
     kinds = (priors.blocked, points["most_hidden"]), (priors.fault_if_heard, points["most_faults"])
     shares = [np.where(no_events, p > _SUSPECT, _among_largest(p, places)) for p, places in kinds]
@@ -49,7 +57,10 @@ def _among_largest(values: Floats, places: Ints) -> Floats:
 def vote_weights(
     points: Records, ballots: Ballots, threshold_m: float, limit_m: float
 ) -> dict[str, Floats]:
-    """One area's four voting vectors, before they are rounded."""
+    """An area's votes on each axis: the ballots' mean, weighted by (η − threshold)².
+
+    An unbounded η counts as the area's largest finite one, or twice the limit if that is more.
+    """
     weights = {}
     voters = ~np.isin(points["status"], UNASSESSED)
     for axis in "xy":

@@ -12,7 +12,9 @@ from app.compiled import inline_kernel, kernel
 
 MAX_SERVICE_POINTS = 24
 
-# Columns: P_N, P_F, P_B; the odds P_F / P_N; and the link's terms of HᵀH (eq. 23).
+# Columns: P_N, P_F, P_B; the odds P_F / P_N; and the link's terms of HᵀH. Its row of H is the
+# level part of the unit vector from SP to user, over the range sigma, so (HᵀH)⁻¹ is the position's
+# covariance (eq. 23).
 NORMAL, FAULTY, BLOCKED, ODDS, XX, XY, YY = range(7)
 _COLUMNS = 7
 
@@ -60,6 +62,7 @@ def insert_link(
 
 @kernel
 def tabulate_sums(links: Floats, sums: Floats) -> None:
+    """HᵀH for every subset of each run of links, so that any set's takes a few look-ups."""
     for k in range(len(links)):
         group, bit = sums[k // _GROUP], 1 << (k % _GROUP)
         xx, xy, yy = links[k, XX], links[k, XY], links[k, YY]
@@ -81,7 +84,7 @@ def invert(xx: float, xy: float, yy: float) -> tuple[float, float]:
 
 @inline_kernel
 def variances_m2(sums: Floats, members: int) -> tuple[float, float]:
-    """Var(members) in x and y. The worst slope (eq. 58) of F in A is Var(A without F) − Var(A)."""
+    """The variances in x and y of the least-squares position from these links alone."""
     xx = xy = yy = 0.0
     for group in range(len(sums)):
         subset = (members >> (_GROUP * group)) & _GROUP_MASK

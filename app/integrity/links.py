@@ -21,17 +21,21 @@ class LinkModel(NamedTuple):
 
 
 def loss_at_1_m_db(frequency_hz: float) -> float:
-    """β₀ of eq. 3."""
+    """Free-space path loss over one metre: β₀ = (4πf / c)², in decibels (eq. 3)."""
     return 20 * math.log10(4 * math.pi * frequency_hz / LIGHT_M_S)
 
 
 def range_sigma_m(response_delay_s: float, clock_tolerance_ppm: float) -> float:
-    """σ_C, eq. 16."""
+    """A range's noise from clock drift, σ_C (eq. 16).
+
+    The phone's clock is off by up to its tolerance, taken as three sigmas, all through its reply
+    delay. A range is half the round trip, so σ_C = c · delay · tolerance / 6.
+    """
     return LIGHT_M_S * response_delay_s * clock_tolerance_ppm * 1e-6 / 6
 
 
 def two_way_range_m(round_trip_s: float, reply_delay_s: float) -> float:
-    """Eq. 11."""
+    """Half the way that light travels in the round trip, less the phone's reply delay (eq. 11)."""
     return LIGHT_M_S * (round_trip_s - reply_delay_s) / 2
 
 
@@ -44,7 +48,10 @@ def normal_split(z: float) -> tuple[float, float]:
 
 @inline_kernel
 def reflection_margin_db(model: LinkModel, distance_m: float) -> float:
-    """ψ_max, eq. 6."""
+    """ψ_max: the most shadowing under which a reflection is still heard (eq. 6).
+
+    It is the margin at 1 m, less a path loss of 10 · exponent · log₁₀(distance).
+    """
     loss_db = 10 / math.log(10) * model.path_loss_exponent * math.log(max(distance_m, 1.0))
     return model.margin_at_1_m_db - loss_db
 
@@ -53,7 +60,11 @@ def reflection_margin_db(model: LinkModel, distance_m: float) -> float:
 def propagation(
     model: LinkModel, clearance_m: float, distance_m: float
 ) -> tuple[float, float, float]:
-    """P_LoS, P_NLoS and P_B: eqs. 2, 5 and 7."""
+    """The chances that a link is in sight, heard by reflection, and blocked (eqs. 2, 5 and 7).
+
+    It is in sight if the terrain's error is under its clearance: P_LoS = Φ(clearance / σ_h). If
+    not, it is heard when the shadowing is under the margin, with probability Φ(ψ_max / σ_N).
+    """
     in_sight, out_of_sight = normal_split(clearance_m / model.terrain_sigma_m)
     heard, silent = normal_split(reflection_margin_db(model, distance_m) / model.shadowing_sigma_db)
     return in_sight, out_of_sight * heard, out_of_sight * silent
@@ -63,7 +74,10 @@ def propagation(
 def conditions(
     model: LinkModel, clearance_m: float, distance_m: float
 ) -> tuple[float, float, float]:
-    """P_N, P_F and P_B: eqs. 20, 19 and 7."""
+    """The chances that a link is normal, faulty and blocked: P_N, P_F and P_B (eqs. 19, 20).
+
+    A faulty range is a reflection, or one in sight with an internal fault.
+    """
     in_sight, reflected, blocked = propagation(model, clearance_m, distance_m)
     internal = model.internal_fault_probability
     return in_sight * (1 - internal), in_sight * internal + reflected, blocked
@@ -83,7 +97,7 @@ class Priors(NamedTuple):
 
 
 def link_priors(model: LinkModel, users_m: Floats, sps_m: Floats, clearance_m: Floats) -> Priors:
-    """P_N, P_B and P_F|O of every link. A link over unknown ground is taken as faulty if heard."""
+    """Each link's P_N, P_B and P_F|O = P_F / (P_N + P_F). Over a void, P_F|O is taken as 1."""
     priors = Priors(*np.empty((3, *clearance_m.shape)))
     _fill_priors(model, users_m, sps_m, clearance_m, priors)
     return priors

@@ -21,8 +21,10 @@ _LIMIT_STEPS = 64  # curves in one unit of √T
 _LIMITS = 16 * _LIMIT_STEPS
 _FAR = 9.5  # normal tails beyond this are under 1e-20
 
-# P(χ²(dof, δ²) < T) along δ, filled on first use. The last node marks a filled curve.
-PASS_CURVES: Curves = np.zeros(((MAX_SERVICE_POINTS - 1) * _LIMITS, _NODES + 1), np.float32)
+# P(χ²(dof, δ²) < T) along δ, filled on first use. Two more columns follow the nodes.
+_MIDDLE, _FILLED = _NODES, _NODES + 1
+PASS_CURVES: Curves = np.zeros(((MAX_SERVICE_POINTS - 1) * _LIMITS, _NODES + 2), np.float32)
+_NEARLY_ONE = 0.999
 
 _TAIL_STEPS = 256
 _TAIL_Z = np.arange(-_FAR * _TAIL_STEPS, _FAR * _TAIL_STEPS + 2) / _TAIL_STEPS
@@ -31,7 +33,7 @@ _TAIL = np.array([0.5 * math.erfc(z / math.sqrt(2)) for z in _TAIL_Z]) * (1 + 1e
 
 
 @inline_kernel
-def _tail(z: float) -> float:
+def normal_tail(z: float) -> float:
     """P(Z > z)."""
     position = (min(max(z, -_FAR), _FAR) + _FAR) * _TAIL_STEPS
     node = np.uint64(position)
@@ -44,13 +46,17 @@ def curve_for(curves: Curves, dof: int, limit: float) -> int:
     """The row of `curves` for this test, with its threshold rounded up."""
     step = min(math.ceil(math.sqrt(limit) * _LIMIT_STEPS), _LIMITS - 1)
     row = dof * _LIMITS + step
-    if curves[row, _NODES] == 0:
-        root = step / _LIMIT_STEPS
+    if curves[row, _FILLED] == 0:
+        root, middle = step / _LIMIT_STEPS, 0.0
         for node in range(_NODES):
             size = node / SIZE_STEPS
             passes = chi2.pass_probability(dof, root**2, size**2) if size < root + _FAR else 0.0
             curves[row, node] = passes * (1 + 1e-6)
-        curves[row, _NODES] = 1
+            if passes > 1e-21:
+                z = chi2.rough_normal_quantile(min(passes, _NEARLY_ONE)) - chi2.QUANTILE_ERROR
+                middle = max(middle, size + 1 / SIZE_STEPS - _width(dof) * z)
+        curves[row, _MIDDLE] = middle + 1e-5
+        curves[row, _FILLED] = 1
     return row
 
 
@@ -60,22 +66,38 @@ def root_of_limit(row: int) -> float:
 
 
 @inline_kernel
-def rough_miss(level_m: float, root_limit: float, var_m2: float, healthy_var_m2: float) -> float:
+def _width(dof: int) -> float:
+    """About how widely a pass curve falls. Any width is safe, as the middle is fitted to it."""
+    return 1 + (dof - 1) / 220
+
+
+@inline_kernel
+def rough_test(curves: Curves, row: int) -> tuple[float, float]:
+    """A middle and a width, such that P(Z > (δ − middle) / width) ≥ 0.999 · P(pass) at every δ."""
+    return np.float64(curves[row, _MIDDLE]), _width(row // _LIMITS)
+
+
+@inline_kernel
+def rough_miss(
+    level_m: float, test: tuple[float, float], var_m2: float, healthy_var_m2: float
+) -> float:
     """A loose, cheap bound on `worst_miss`: two normal tails as one along their diagonal."""
-    bias_m = math.sqrt(max(healthy_var_m2 - var_m2, 0.0)) * root_limit
-    return 2 * _tail((level_m - bias_m) / math.sqrt(healthy_var_m2))
+    middle, width = test
+    slope_m2 = max(healthy_var_m2 - var_m2, 0.0)
+    z = (level_m - math.sqrt(slope_m2) * middle) / math.sqrt(var_m2 + slope_m2 * width * width)
+    return 2 / _NEARLY_ONE * normal_tail(z)
 
 
 @inline_kernel
 def miss_or_less(curves: Curves, row: int, level: float, gain: float, negligible: float) -> float:
     """`worst_miss`, unless its cheap bound is already negligible."""
-    rough = rough_miss(level, root_of_limit(row), 1.0, 1 + gain * gain)
+    rough = rough_miss(level, rough_test(curves, row), 1.0, 1 + gain * gain)
     return rough if rough < negligible else worst_miss(curves, row, level, gain)
 
 
 @inline_kernel
 def _misleads(level: float, shift: float) -> float:
-    return _tail(level - shift) + _tail(level + shift)
+    return normal_tail(level - shift) + normal_tail(level + shift)
 
 
 @inline_kernel

@@ -1,23 +1,23 @@
-"""Algorithm 1: assess every sample point, given its links' clearances."""
+"""Each sample point's status, η, protection level and fix probability (Algorithm 1)."""
 
 import math
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from app.arrays import Floats, Records
 from app.compiled import inline_kernel, kernel
-from app.integrity import eta
+from app.integrity import chi2, eta
 from app.integrity.eta import Budgets, Scratch
 from app.integrity.events import OVERFLOW, three_range_mass
+from app.integrity.levels import Stakes, fill_level
 from app.integrity.link_table import MAX_SERVICE_POINTS, insert_link, size_of, tabulate_sums
 from app.integrity.links import LinkModel, conditions, distance_m
-from app.integrity.protection import (
-    RiskScratch,
-    new_risk_scratch,
-    protection_level_m,
-    weigh_by_prior,
-)
+from app.integrity.merged_level import Tables, new_tables
+from app.integrity.protection import RiskScratch, new_risk_scratch
+
+_LINK_STEPS = 20
 
 
 class Status(IntEnum):
@@ -40,20 +40,36 @@ POINT = np.dtype(
         ("least_retained", "<f8"),  # the P_g,0 under which an observation event always alarms
         ("false_alarm_rate", "<f8"),  # P_FA|g of the retained ones
         ("status", "u1"),
-        ("most_hidden", "u1"),  # Ū* of Algorithm 4
-        ("most_faults", "u1"),  # F̄*
+        ("most_hidden", "u1"),  # the most links blocked in a retained observation event
+        ("most_faults", "u1"),  # the most faulty ones in a retained failure event
     ],
     align=True,
 )
+# What a point cost, in steps, and its level's `Tightness`. No result stores these.
+EFFORT = np.dtype([("work", "i8"), ("tightness", "u1")], align=True)
+
+
+class Allowance(NamedTuple):
+    """Each run of this many points shares this many steps.
+
+    A point may take all that is left but half an equal share for each point after it.
+    """
+
+    points: int = 1
+    work: int = 1 << 60
+    polish: int = 100_000  # of those, for exact levels where a looser bound would do
 
 
 class Assessor:
     """Assesses points against `link_count` SPs. It keeps scratch space: one to a thread."""
 
-    def __init__(self, model: LinkModel, budgets: Budgets, link_count: int) -> None:
+    def __init__(
+        self, model: LinkModel, budgets: Budgets, link_count: int, stakes: Stakes | None = None
+    ) -> None:
         if not 1 <= link_count <= MAX_SERVICE_POINTS:
             raise ValueError(f"between 1 and {MAX_SERVICE_POINTS} service points are needed")
-        self._fixed = model, budgets, eta.new_scratch(link_count), new_risk_scratch(link_count)
+        room = eta.new_scratch(link_count), new_tables(link_count), new_risk_scratch(link_count)
+        self._fixed = model, budgets, stakes or Stakes(), *room
         self._link_count = link_count
 
     def assess(
@@ -63,25 +79,43 @@ class Assessor:
 
         Protection levels under `level_floor_m` are reported as that; infinity skips them.
         """
-        return self.assess_layouts(users_m, sps_m[None], clearance_m[None], level_floor_m)[0]
+        return self.assess_within(users_m, sps_m, clearance_m, level_floor_m)[0]
 
     def assess_layouts(
         self, users_m: Floats, sps_m: Floats, clearance_m: Floats, level_floor_m: float = 0.0
     ) -> Records:
         """As `assess`, with a first axis of layouts on the SPs, the clearances and the result."""
-        shape = len(sps_m), len(users_m), self._link_count
-        if clearance_m.shape != shape or sps_m.shape[1] != self._link_count:
+        return self.assess_within(users_m, sps_m, clearance_m, level_floor_m)[0]
+
+    def assess_within(
+        self,
+        users_m: Floats,
+        sps_m: Floats,
+        clearance_m: Floats,
+        level_floor_m: float = 0.0,
+        allowance: Allowance | None = None,
+    ) -> tuple[Records, Records]:
+        """As either of those, with each point's EFFORT.
+
+        A point whose η* does not fit the allowance is `too_many_events`. A level that does not
+        fit is left at an upper bound, which may be infinite.
+        """
+        shape = *sps_m.shape[:-2], len(users_m)
+        if clearance_m.shape != (*shape, self._link_count) or sps_m.shape[-2] != self._link_count:
             raise ValueError("one clearance is needed for each user and service point")
-        points = np.zeros(shape[:2], POINT)
+        if len(shape) == 1:
+            sps_m, clearance_m = sps_m[None], clearance_m[None]
+        points, effort = np.zeros(math.prod(shape), POINT), np.zeros(math.prod(shape), EFFORT)
         users_m, sps_m, clearance_m = (
             np.ascontiguousarray(array, np.float64) for array in (users_m, sps_m, clearance_m)
         )
-        _assess_all(*self._fixed, users_m, sps_m, clearance_m, float(level_floor_m), points)
-        return points
+        limits = float(level_floor_m), allowance or Allowance()
+        _assess_all(*self._fixed, users_m, sps_m, clearance_m, *limits, points, effort)
+        return points.reshape(shape), effort.reshape(shape)
 
 
 def eta_m(points: Records) -> Floats:
-    """Eq. 60."""
+    """A point's η: that of its worse axis (eq. 60)."""
     return np.maximum(points["eta_x_m"], points["eta_y_m"])
 
 
@@ -89,27 +123,40 @@ def eta_m(points: Records) -> Floats:
 def _assess_all(
     model: LinkModel,
     budgets: Budgets,
+    stakes: Stakes,
     scratch: Scratch,
+    tables: Tables,
     risks: RiskScratch,
     users_m: Floats,
     sps_m: Floats,
     clearance_m: Floats,
-    level_floor_m: float,
+    floor_m: float,
+    allowance: Allowance,
     points: Records,
+    effort: Records,
 ) -> None:
-    for layout, m in np.ndindex(points.shape):
-        point = points[layout, m]
+    left, polish_left, reserve = 0, 0, allowance.work // (2 * allowance.points)
+    for i in range(len(points)):
+        point, layout, m = points[i], i // len(users_m), i % len(users_m)
+        if i % allowance.points == 0:
+            left, polish_left = allowance.work, allowance.polish
+        later = min(allowance.points - 1 - i % allowance.points, len(points) - 1 - i)
+        max_work = min(budgets.max_work, left - later * reserve)
         point["eta_x_m"] = point["eta_y_m"] = point["protection_level_m"] = math.inf
         point["least_retained"] = math.inf
-        if not _load_links(scratch.links, model, users_m[m], sps_m[layout], clearance_m[layout, m]):
+        count = work = 0
+        if _load_links(scratch.links, model, users_m[m], sps_m[layout], clearance_m[layout, m]):
+            count, work = _assess_point(scratch, budgets, max_work, point)
+        else:
             point["status"] = Status.no_terrain.value
-            continue
-        count = _assess_point(scratch, budgets, point)
-        if count > 0 and level_floor_m < math.inf:
-            weigh_by_prior(scratch, count)
-            point["protection_level_m"] = protection_level_m(
-                scratch, risks, count, budgets.missed_detection, level_floor_m
+        if count > 0 and floor_m < math.inf:
+            limits = max_work - work, polish_left
+            effort[i]["tightness"], steps, polish = fill_level(
+                scratch, tables, risks, count, budgets, stakes, floor_m, limits, point
             )
+            work, polish_left = work + steps, polish_left - polish
+        work += _LINK_STEPS * len(scratch.links)
+        effort[i]["work"], left = work, left - work
 
 
 @inline_kernel
@@ -126,30 +173,43 @@ def _load_links(
     return True
 
 
-@inline_kernel
-def _assess_point(scratch: Scratch, budgets: Budgets, point: Records) -> int:
-    """Fill in all but the protection level. Returns the number of retained observation events."""
-    budget = budgets.false_alarm - three_range_mass(scratch.links)
+@kernel
+def _assess_point(
+    scratch: Scratch, budgets: Budgets, max_work: int, point: Records
+) -> tuple[int, int]:
+    """Fill in all but the protection level.
+
+    Returns the number of retained observation events, and the steps taken.
+    """
+    links, thresholds = scratch.links, scratch.thresholds
+    budget = budgets.false_alarm - three_range_mass(links)  # three ranges always alarm
     if budget <= 0:
         point["status"] = Status.false_alarm_budget_spent.value
-        return 0
-    count, cut, retained, rate = eta.allocate_false_alarms(scratch, budget, budgets.first_floor)
-    if count == 0:
-        point["status"] = Status.no_service.value
-        return 0
-    tabulate_sums(scratch.links, scratch.sums)
-    faults = eta.allocate_missed_detections(scratch, count, budgets) if count > 0 else OVERFLOW
+        return 0, 0
+    count, cut, retained, rate, work = eta.allocate_false_alarms(
+        links, scratch.observations, scratch.pool, budget, budgets.first_floor, max_work
+    )
+    if count <= 0:
+        point["status"] = Status.no_service.value if count == 0 else Status.too_many_events.value
+        return 0, work
+    tabulate_sums(links, scratch.sums)
+    for ranges in range(len(thresholds)):
+        thresholds[ranges] = -1.0
+    fewest = len(links)
+    for g in range(count):
+        ranges = size_of(scratch.observations.members[g])
+        if thresholds[ranges] < 0:
+            thresholds[ranges] = chi2.threshold(ranges - budgets.lost_dof, rate)
+            fewest = min(fewest, ranges)
+    eta_x_m, eta_y_m, faults, steps = eta.detectable_errors_m(
+        scratch, count, budgets, max_work - work
+    )
     if faults == OVERFLOW:
         point["status"] = Status.too_many_events.value
-        return 0
-    eta.set_thresholds(scratch, count, rate, budgets.lost_dof)
-    eta_x_m, eta_y_m = eta.detectable_errors_m(scratch, count, budgets.lost_dof)
-    fewest = len(scratch.links)
-    for heard in scratch.observations.members[:count]:
-        fewest = min(fewest, size_of(heard))
+        return 0, work + steps
     point["status"] = Status.ok.value if eta_x_m < math.inf else Status.undetectable_fault.value
     point["eta_x_m"], point["eta_y_m"] = eta_x_m, eta_y_m
     point["fix_probability"] = retained * (1 - rate)
     point["least_retained"], point["false_alarm_rate"] = cut, rate
-    point["most_hidden"], point["most_faults"] = len(scratch.links) - fewest, faults
-    return count
+    point["most_hidden"], point["most_faults"] = len(links) - fewest, faults
+    return count, work + steps

@@ -117,7 +117,11 @@ def _measure(
     n: int,
     ranges_m: Floats,
 ) -> tuple[int, int]:
-    """Eqs. 1, 4 and 21. Returns the links heard and the faulty ones, as bit masks."""
+    """Draw each range: the true distance, plus noise, plus a bias if it is faulty (eq. 21).
+
+    A link is in sight if its clearance outlasts the terrain's error, and else is heard if the
+    shadowing is under its margin. Returns the links heard and the faulty ones, as bit masks.
+    """
     model, faults, heard, faulty = world.model, world.faults, 0, 0
     for k in range(len(ranges_m)):
         true_m = sight(user, world.receiver.sps_m[k])[0]
@@ -150,7 +154,7 @@ def _threshold(budgets: Budgets, places: Places, m: int, ranges: int) -> float:
 
 @inline_kernel
 def _is_retained(places: Places, m: int, heard: int) -> bool:
-    """An observation event that Algorithm 2 excludes always alarms."""
+    """Whether hearing just these links is likely enough to be tested. If not, it always alarms."""
     weight = 1.0
     for k in range(places.clearance_m.shape[1]):
         weight *= places.priors.normal[m, k] if heard >> k & 1 else places.priors.blocked[m, k]

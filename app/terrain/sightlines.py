@@ -1,4 +1,10 @@
-"""Δh_min of eq. 1: the exact least clearance of a straight line over the bilinear ground."""
+"""A sight line's clearance: the least of its height minus the ground's (Δh_min, eq. 1).
+
+The ground is bilinear between cell centres, and the earth's bulge raises it by d₁·d₂ / D at d₁ and
+d₂ from the ends, where D is 4/3 of the earth's diameter to allow for refraction. So within a cell
+the clearance is a quadratic, and its minimum is exact. A pyramid of the highest ground in ever
+larger blocks lets a line stride over what is too low to matter.
+"""
 
 import math
 from typing import NamedTuple
@@ -26,6 +32,7 @@ class Surface(NamedTuple):
 
 
 def new_surface(heights_m: Heights) -> Surface:
+    """The heights with their pyramid. Level n has blocks 2**n cells wide."""
     shapes = [heights_m.shape]
     while max(shapes[-1]) > 1:
         shapes.append((-(-shapes[-1][0] // 2), -(-shapes[-1][1] // 2)))
@@ -78,6 +85,7 @@ def _ground_m(heights_m: Heights, col: float, row: float) -> float:
 
 @kernel
 def fill_ground(heights_m: Heights, cols: Floats, rows: Floats, out_m: Floats) -> None:
+    """The bilinear ground at each pixel position: NaN beside a void, or off the surface."""
     for i in range(len(cols)):
         out_m[i] = _ground_m(heights_m, cols[i], rows[i])
 
@@ -169,6 +177,7 @@ def _least_from(surface: Surface, line: _Line, start: float, end: float, least_m
 def _clearance_m(
     surface: Surface, user: Floats, sp: Floats, sp_height_m: float, ignore_within_m: float
 ) -> float:
+    """From `ignore_within_m` off the user to the SP, whose own height is the first candidate."""
     if math.isnan(user[UP] + sp_height_m) or not _on_surface(
         surface.heights_m, user[COL], user[ROW]
     ):
@@ -193,6 +202,7 @@ def _clearance_m(
 def fill_clearances(
     surface: Surface, users: Floats, sps: Floats, ignore_within_m: float, out_m: Floats
 ) -> None:
+    """The clearance of each user's line to each SP. NaN if it touches a void."""
     # One SP at a time: neighbouring lines then cross the same cells and take the same branches.
     for k in range(len(sps)):
         height_m = sps[k, UP] - _ground_m(surface.heights_m, sps[k, COL], sps[k, ROW])

@@ -6,10 +6,11 @@ import tempfile
 import numpy as np
 
 from app.integrity import chi2
+from app.integrity.levels import Stakes
 from app.missions.scene import Scene
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask
-from tests.integrity.scenes import fast, random_scene
+from tests.integrity.scenes import doubtful_scene, fast, random_scene, within
 from tests.support import terrain
 from tests.support.missions import Workbench, run_task
 
@@ -34,6 +35,7 @@ def numbers(folder):
         "compiled": hasattr(chi2.threshold, "py_func"),
         "clearances": np.nan_to_num(clearance_m, nan=-999).ravel().tolist(),
         "points": [x for seed in range(25) for x in fast(*random_scene(seed, 4 + seed % 7)).item()],
+        "doubtful": list(within(*doubtful_scene(3, 9), Stakes(False, (15.0, 16.0)))[0].item()),
         **{name: np.flatnonzero(counts).tolist() for name, counts in flown.arrays.items()},
     }
 

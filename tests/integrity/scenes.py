@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from app.integrity.eta import Budgets
 from app.integrity.links import LinkModel, loss_at_1_m_db, range_sigma_m
-from app.integrity.points import Assessor
+from app.integrity.points import Allowance, Assessor
 from tests.support.literal import Parameters
 
 USER = np.array([0.0, 0.0, 1.5])
@@ -25,6 +25,24 @@ def fast(p, user, sps, clearance, level_floor_m=0.0, **limits):
         model_of(p), Budgets(p.false_alarm, p.missed, p.lost_dof, **limits), len(sps)
     )
     return assessor.assess(user[None], sps, np.array([clearance], float), level_floor_m)[0]
+
+
+def within(p, user, sps, clearance, stakes, **allowance):
+    """A point and its effort. No work is spared for exactness unless `polish` is given."""
+    assessor = Assessor(model_of(p), Budgets(p.false_alarm, p.missed, p.lost_dof), len(sps), stakes)
+    allowance = Allowance(**{"polish": 0} | allowance)
+    points, effort = assessor.assess_within(user[None], sps, clearance[None], 0.0, allowance)
+    return points[0], effort[0]
+
+
+def doubtful_scene(seed, count, doubtful=None):
+    """As `random_scene`, but that many links graze, near enough to reflect or too far to."""
+    p, user, sps, _ = random_scene(seed, count)
+    random = np.random.default_rng([seed, 1])
+    sps[:, :2] *= random.uniform(0.6, 1)
+    grazes = np.arange(count) < (doubtful or count)
+    sigmas = np.where(grazes, random.uniform(0.8, 3.2, count), random.uniform(3.6, 7, count))
+    return p, user, sps, sigmas * p.terrain_sigma
 
 
 def ring(count, radius_m=400):

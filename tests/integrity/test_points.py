@@ -11,7 +11,7 @@ from scipy import stats
 
 from app.integrity import chi2
 from app.integrity.points import Status
-from tests.integrity.scenes import DEFAULTS, USER, fast, random_scene, ring, scenes
+from tests.integrity.scenes import DEFAULTS, USER, doubtful_scene, fast, random_scene, ring, scenes
 from tests.support.service import ROOT, clean_environment
 
 FIGURES = ("status", "eta_x_m", "eta_y_m", "fix_probability", "most_hidden", "most_faults")
@@ -70,8 +70,15 @@ def test_pruned_and_unpruned_listing_agree_at_sixteen(scene):
     assert figures(fast(*scene, np.inf)) == pytest.approx(figures(unpruned), rel=1e-9)
 
 
+@given(st.integers(0, 2**32), st.integers(7, 12))
+def test_screening_observation_events_changes_no_figure(seed, count):
+    scene = doubtful_scene(seed, count)
+    unscreened = fast(*scene, np.inf, first_floor=0.0)
+    assert figures(fast(*scene, np.inf)) == pytest.approx(figures(unscreened), rel=1e-7)
+
+
 def test_twenty_four_clear_links_take_little_work():
-    point = fast(DEFAULTS, USER, ring(24), np.full(24, 9.0), max_work=2000)
+    point = fast(DEFAULTS, USER, ring(24), np.full(24, 9.0), max_work=20_000)
     assert point["status"] == Status.ok
     assert 0 < point["eta_x_m"] < point["protection_level_m"] < 5
 
