@@ -9,23 +9,38 @@ from pathlib import Path
 
 import numpy as np
 
+from app.integrity.points import Status
+from app.jobs.demo import load_demo
 from app.missions.base import ignore_progress
+from app.missions.demo import DEMO_SITE
 from app.missions.mission import Mission
 from app.missions.scene import Scene
+from app.prediction.predict import PredictionTask
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask
 from app.terrain.window import Window
 from benchmarks.common import LIDAR, Json, Row, at_least, at_most, cases, terrain_path
 from tests.support import literal
 from tests.support.checks import merged
-from tests.support.missions import Workbench
+from tests.support.missions import Workbench, run_task
 
 TARGETS_MS = {8: 5, 16: 100, 24: 1000}
 LITERAL_POINTS = {8: 1257, 16: 6}  # at 24 it would list 17 million events for each point
-LIDAR_CASE = {
+LIDAR_CASE: Json = {
     "terrain": LIDAR,
     "request": {"area": {"center": {"lat": 48.27927, "lon": -121.84363}}},
 }
+# The site, SPs, terrain sigma in metres (None has a go rechecked), and the target in seconds.
+DOUBTFUL = [
+    ("demo", 8, 3, 2),
+    ("demo", 12, 3, 2),
+    ("demo", 16, 5, 15),
+    ("demo", 16, 10, 15),
+    ("lidar", 24, 1, 1),
+    ("demo", 24, None, 30),
+    ("demo", 24, 3, 30),
+    ("demo", 24, 10, 30),
+]
 
 
 def median_ms(work: Callable[[], object], seconds: float = 1.5) -> float:
@@ -73,7 +88,44 @@ def literal_ms(mission: Mission, window: Window, count: int) -> float:
     return 1000 * (time.perf_counter() - began_s) * len(samples) / count
 
 
+def whole_job(work: str, task: PredictionTask, window: Window, target_s: float) -> Row:
+    """CPU time of the map, of the finish, and at most between two reports of progress."""
+    times_s = [time.process_time()]
+
+    def report(share: float = 1.0, best: object = None) -> None:
+        times_s.append(time.process_time())
+
+    parts = [task.run_part(window, i, report) for i in range(task.part_count())]
+    report()
+    statuses = task.finish(window, parts).arrays["points"]["status"]
+    report()
+    note = (
+        f" (finish {times_s[-1] - times_s[-2]:.2f} s; {task.lane()} lane; {len(parts)} parts; "
+        f"{sum(part.document['loose_levels'] for part in parts)} loose levels; "
+        f"{np.count_nonzero(statuses == Status.too_many_events)} points capped; "
+        f"progress within {np.diff(times_s).max():.2f} s)"
+    )
+    return at_most(work, times_s[-2] - times_s[0], target_s, "s", note)
+
+
+def doubtful_links(scratch: Path) -> Iterator[Row]:
+    bench = Workbench(scratch)
+    load_demo(bench._folder, bench.terrains)
+    lidar: Json = LIDAR_CASE["request"] | {"terrain_id": bench.add(terrain_path(LIDAR))}
+    for site, count, sigma_m, target_s in DOUBTFUL:
+        changes = {"layout": {"ring": {"count": count}}, "model": {"terrain_sigma_m": sigma_m}}
+        task, window = bench.prepare(
+            "prediction", (lidar if site == "lidar" else DEMO_SITE) | changes
+        )
+        sigma = f"σ_h {sigma_m} m" if sigma_m else "no σ_h given"
+        if target_s <= 2:  # a process fills its tables of the test as it first needs them
+            run_task(task, window)
+        yield whole_job(f"Map, {site}, {count} SPs, {sigma}", task, window, target_s)
+
+
 def run(scratch: Path) -> Iterator[Row]:
+    (scratch / "doubtful").mkdir()
+    yield from doubtful_links(scratch / "doubtful")
     bench, maps = Workbench(scratch), cases("map_*")
 
     def prepared(case: Json, count: int = 8) -> tuple[Mission, Window]:

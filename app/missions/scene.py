@@ -1,5 +1,6 @@
 """A mission on its terrain: the ends of sight lines, their clearances, and their assessment."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from app.arrays import Floats, Records
 from app.integrity.eta import MAX_WORK
+from app.integrity.levels import Stakes
 from app.integrity.links import Priors, link_priors
 from app.integrity.points import Assessor
 from app.missions.mission import Mission
@@ -22,7 +24,8 @@ class Scene:
 
     mission: Mission
     window: Window
-    max_work: int = MAX_WORK
+    max_work: int = MAX_WORK  # steps for one point
+    exact_levels: bool = True  # if not, a dear level is a bound that judges its point the same
     _assessors: dict[int, Assessor] = field(default_factory=dict)
 
     def on_ground(self, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats, Floats]:
@@ -65,5 +68,15 @@ class Scene:
     def assessor(self, count: int) -> Assessor:
         if count not in self._assessors:
             budgets = self.mission.budgets._replace(max_work=self.max_work)
-            self._assessors[count] = Assessor(self.mission.link_model, budgets, count)
+            stakes = None if self.exact_levels else stakes_of(self.mission)
+            self._assessors[count] = Assessor(self.mission.link_model, budgets, count, stakes)
         return self._assessors[count]
+
+
+def stakes_of(mission: Mission) -> Stakes:
+    """What a mission's protection levels decide: the verdict, and perhaps the hazardous areas."""
+    needs = mission.requirements
+    limit_m = float(needs.max_error_m)
+    if needs.judge_by == "protection_level":
+        return Stakes(False, (float(needs.hazard_threshold_m), limit_m), math.inf)
+    return Stakes(False, (limit_m, limit_m), limit_m if needs.judge_by == "both" else -math.inf)

@@ -1,6 +1,7 @@
 """Advice for a hazardous area: which SPs are to blame, and which move of them was seen to help."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -8,8 +9,9 @@ from scipy.spatial.distance import cdist
 
 from app.arrays import Floats, Ints, Records
 from app.integrity.hazards import UNASSESSED
+from app.integrity.levels import Tightness
 from app.integrity.links import Priors
-from app.integrity.points import Status
+from app.integrity.points import Allowance, Assessor, Status
 from app.missions.base import MAX_DISTANCE_M, bounded
 from app.missions.extent import possible_moves
 from app.missions.mission import SEPARATION_M, Mission
@@ -17,6 +19,7 @@ from app.missions.resolve import COORDINATE_TOLERANCE_M
 from app.missions.results import TriedMove
 from app.missions.rounding import metres
 from app.missions.scene import Scene
+from app.prediction import cap
 from app.prediction.verdict import hazard_m
 from app.terrain.sightlines import UP
 from app.terrain.window import Window
@@ -24,7 +27,7 @@ from app.terrain.window import Window
 MAX_AREAS_TRIED = 200
 _WORST_POINTS = 3
 _SUSPECTS = 4
-_TRIAL_WORK = 500_000
+_TRIAL_WORK = 2_000_000  # steps for one move at one point
 _GRAZING_M = 0.3
 _UNHEARD = 1e-3
 
@@ -34,11 +37,18 @@ _UNASSESSED_ADVICE = {
     Status.too_many_events: "So many links graze the terrain here that these points could not be "
     "assessed. Fly higher, or use fewer service points.",
 }
+_NOT_ALL_TRIED = (
+    "The cap on work was reached before every move was tried here. Let the planner find a layout."
+)
 
 
 class Adviser:
     def __init__(self, mission: Mission, window: Window) -> None:
-        self._mission, self._scene = mission, Scene(mission, window, _TRIAL_WORK)
+        self._mission, self._scene = (
+            mission,
+            Scene(mission, window, _TRIAL_WORK, exact_levels=False),
+        )
+        self._work_left = cap.advice_work(mission)
         self._sps = self._scene.sps()
         self._moves = moves = possible_moves(mission)
         self._ends, self._lat, self._lon = self._scene.on_ground(moves.east_m, moves.north_m)
@@ -76,9 +86,15 @@ class Adviser:
         ]
         if area_id > MAX_AREAS_TRIED:
             return [*advice, f"Moves are tried for the {MAX_AREAS_TRIED} largest areas only."], []
+        if self._work_left <= 0:
+            return [*advice, _NOT_ALL_TRIED], []
         suspects = blamed[:_SUSPECTS] or list(range(len(self._sps)))
-        found = self._try_moves(suspects, users, clearance_m, points[worst], indices[worst])
-        if not found:
+        found, all_tried = self._try_moves(
+            suspects, users, clearance_m, points[worst], indices[worst]
+        )
+        if not found and not all_tried:
+            advice.append(_NOT_ALL_TRIED)
+        elif not found:
             advice.append(
                 "No single move that was tried helps enough. Let the planner find a layout, "
                 "or raise the ceiling."
@@ -116,8 +132,8 @@ class Adviser:
         clearance_m: Floats,
         before: Records,
         indices: Ints,
-    ) -> list[tuple[str, TriedMove]]:
-        """The best move of each suspect that helps, best first."""
+    ) -> tuple[list[tuple[str, TriedMove]], bool]:
+        """The best move of each suspect that helps, best first, and whether all were assessed."""
         needs, scene = self._mission.requirements, self._scene
         tried = np.flatnonzero(self._allowed & np.isin(self._moves.sp, suspects))
         moved, each = self._moves.sp[tried], np.arange(len(tried))
@@ -125,8 +141,10 @@ class Adviser:
         layouts = np.repeat(self._sps[None], len(tried), axis=0)
         clearances_m = np.repeat(clearance_m[None], len(tried), axis=0)
         layouts[each, moved], clearances_m[each, :, moved] = self._ends[tried], new_clearance_m.T
-        after = scene.assessor(len(self._sps)).assess_layouts(
-            users, layouts, clearances_m, 0.0 if self._by_level else math.inf
+        if self._by_level:
+            before = self._exactly(users, clearance_m, before)
+        after, all_tried = self._assess(
+            scene.assessor(len(self._sps)), users, layouts, clearances_m
         )
         before_m, after_m = hazard_m(before, needs).max(), hazard_m(after, needs).max(axis=1)
         # A move must not win by making the system alarm.
@@ -156,7 +174,30 @@ class Adviser:
                     after_m=after_m[i],
                 )
                 found[moved[i]] = self._describe(move, tried[i], first=not found), move
-        return list(found.values())[:2]
+        return list(found.values())[:2], all_tried
+
+    def _exactly(self, users: Floats, clearance_m: Floats, mapped: Records) -> Records:
+        """The map's levels may be loose, and a move must not seem to help for that alone."""
+        again, _ = self._assess(self._exact_assessor, users, self._sps, clearance_m)
+        return np.where(again["protection_level_m"] < mapped["protection_level_m"], again, mapped)
+
+    @cached_property
+    def _exact_assessor(self) -> Assessor:
+        return Scene(self._mission, self._scene.window, _TRIAL_WORK).assessor(len(self._sps))
+
+    def _assess(
+        self, assessor: Assessor, users: Floats, sps: Floats, clearance_m: Floats
+    ) -> tuple[Records, bool]:
+        """Within the work that is left for advice. Also returns whether that was enough."""
+        trials = max(clearance_m.size // len(self._sps), 1)
+        allowance = Allowance(trials, self._work_left, self._work_left // 4)
+        floor_m = 0.0 if self._by_level else math.inf
+        points, effort = assessor.assess_within(users, sps, clearance_m, floor_m, allowance)
+        self._work_left -= int(effort["work"].sum())
+        cut = (points["status"] == Status.too_many_events) | (
+            effort["tightness"] == Tightness.undecided
+        )
+        return points, not cut.any()
 
     def _describe(self, move: TriedMove, index: int, first: bool) -> str:
         name = self._mission.service_points[move.service_point].name

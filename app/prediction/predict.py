@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from app import __version__
 from app.arrays import Records
 from app.integrity import hazards
-from app.integrity.points import Status, eta_m
+from app.integrity.points import POINT, Status, eta_m
 from app.missions import resolve
 from app.missions.base import Position, Progress, bounded, ignore_progress
 from app.missions.extent import box_for
@@ -30,39 +30,41 @@ from app.missions.results import (
 from app.missions.scene import Scene
 from app.missions.task import MAX_PARTS, Bundle, Lane, Task
 from app.missions.terrain_choice import choose_terrain
-from app.prediction import verdict
+from app.prediction import cap, cost, verdict
 from app.prediction.advice import Adviser
 from app.prediction.warnings import EvidenceCollector, WarningEvidence, warnings_for
 from app.terrain.sightlines import UP
 from app.terrain.window import Window
 
+_PART_POINTS = 8192
+_PART_WORK = 40_000_000  # steps
 _WORTH_SPLITTING = 2  # parts; for fewer, the round trips cost what the split would save
 
 
 class PredictionTask(Task):
     kind: Literal["prediction"] = "prediction"
+    estimated_work: int | None = None  # of the map, in steps
+
+    def _work(self) -> int:
+        return self.estimated_work or cost.work_by_size(self.mission)
 
     def part_count(self) -> int:
-        count = math.ceil(len(self.mission.samples) / _part_size(self.mission))
-        return 1 if count <= _WORTH_SPLITTING else min(count, MAX_PARTS)
+        points = len(self.mission.samples)
+        count = math.ceil(max(points / _PART_POINTS, self._work() / _PART_WORK))
+        return 1 if count <= _WORTH_SPLITTING else min(count, cap.run_count(points), MAX_PARTS)
 
     def lane(self) -> Lane:
-        small = self.part_count() == 1 and len(self.mission.service_points) <= 16
-        return "quick" if small else "maps"
+        return (
+            "quick" if self.part_count() == 1 and cost.is_quick(self._work(), self.box) else "maps"
+        )
 
     def run_part(self, window: Window, index: int, progress: Progress) -> Bundle:
-        count, parts = len(self.mission.samples), self.part_count()
-        span = range(count * index // parts, count * (index + 1) // parts)
+        span = cap.span_of_part(len(self.mission.samples), index, self.part_count())
         return map_points(self.mission, window, span, progress)
 
     def finish(self, window: Window, parts: Sequence[Bundle]) -> Bundle:
         result, point_map = summarise(self.mission, window, parts)
         return Bundle(result.model_dump(), vars(point_map))
-
-
-def _part_size(mission: Mission) -> int:
-    """Each further SP makes a point dearer, so parts hold fewer of them."""
-    return int(8192 / 2 ** (max(len(mission.service_points) - 8, 0) / 4))
 
 
 def prepare(request: PredictionRequest, locator: Locator) -> tuple[PredictionRequest, Task]:
@@ -71,7 +73,8 @@ def prepare(request: PredictionRequest, locator: Locator) -> tuple[PredictionReq
     terrain = choose_terrain(site, site.points, locator)
     mission = resolve.mission_on(terrain, request, site)
     mission.service_points = resolve.place(site.points, site.frame, terrain)
-    return request, PredictionTask(mission=mission, box=box_for(mission, terrain.file.grid))
+    box, work = box_for(mission, terrain.file.grid), cost.estimate_work(mission, terrain.file)
+    return request, PredictionTask(mission=mission, box=box, estimated_work=work)
 
 
 def predict(
@@ -86,32 +89,43 @@ def predict(
 def map_points(
     mission: Mission, window: Window, span: range, progress: Progress = ignore_progress
 ) -> Bundle:
-    """Assess a run of sample points, and cast the ballots of the hazardous ones."""
-    scene, samples = Scene(mission, window), mission.samples
+    """Assess some sample points, and cast the ballots of the hazardous ones.
+
+    `span` is the whole map, or from `cap.span_of_part`. The arrays are in the map's order, and
+    `index` and `voters` give their places in it.
+    """
+    scene, samples = Scene(mission, window, exact_levels=False), mission.samples
     sps = scene.sps()
+    assessor, allowance = scene.assessor(len(sps)), cap.allowance_for(mission)
     collector = EvidenceCollector(mission, sps)
     blocks: list[dict[str, NDArray[Any]]] = []
-    block_size = _part_size(mission) // 6  # between reports of progress
-    for start in span[::block_size]:
-        block = slice(start, min(start + block_size, span.stop))
-        ground, lat, lon = scene.on_ground(samples.east_m[block], samples.north_m[block])
+    done = 0
+    for index, turns in cap.blocks(len(samples), span):
+        ground, lat, lon = scene.on_ground(samples.east_m[index], samples.north_m[index])
         users = scene.holding_phones(ground)
         clearance_m = scene.clearances_m(users, sps)
-        points = scene.assess(users, sps, clearance_m)
-        collector.add(users, clearance_m, points)
+        points, size = np.zeros(len(index), POINT), cap.RUN_POINTS
+        while len(turns):
+            some, turns = turns[:size], turns[size:]
+            links = users[some], sps, clearance_m[some]
+            points[some], effort = assessor.assess_within(*links, allowance=allowance)
+            work = int(effort["work"].sum())
+            work += collector.add(users[some], clearance_m[some], points[some], effort)
+            size, done = cap.next_size(len(some), work), done + len(some)
+            progress(done / len(span))
         voters = _is_hazardous(mission, points)
         priors = scene.priors(users[voters], sps, clearance_m[voters])
-        ballots = hazards.cast_ballots(points[voters], priors)
         blocks.append(
             {
+                "index": index,
                 "lat": lat,
                 "lon": lon,
                 "ground_m": ground[:, UP],
                 "points": points,
-                "ballots": ballots,
+                "voters": index[voters],
+                "ballots": hazards.cast_ballots(points[voters], priors),
             }
         )
-        progress((block.stop - span.start) / len(span))
     return Bundle(collector.evidence.model_dump(), _joined(blocks))
 
 
@@ -120,15 +134,19 @@ def _joined(blocks: Sequence[dict[str, NDArray[Any]]]) -> dict[str, NDArray[Any]
 
 
 def _is_hazardous(mission: Mission, points: Records) -> NDArray[np.bool_]:
-    """Eq. 64."""
+    """Over the hazard threshold, which lies a little under the limit to give warning (eq. 64)."""
     return verdict.hazard_m(points, mission.requirements) > mission.requirements.hazard_threshold_m
 
 
 def summarise(
     mission: Mission, window: Window, parts: Sequence[Bundle]
 ) -> tuple[PredictionResult, PointMap]:
+    """The result and the map, from what `map_points` gave for spans that follow one another."""
     samples, arrays = mission.samples, _joined([part.arrays for part in parts])
-    ballots, points = arrays.pop("ballots"), arrays["points"]
+    ballots = arrays.pop("ballots")[np.argsort(arrays.pop("voters"), kind="stable")]
+    order = np.argsort(arrays.pop("index"), kind="stable")
+    arrays = {name: array[order] for name, array in arrays.items()}
+    points = arrays["points"]
     hazardous = np.flatnonzero(_is_hazardous(mission, points))
     labels = np.zeros(len(points), np.int32)
     labels[hazardous] = hazards.label_areas(samples.cols[hazardous], samples.rows[hazardous])

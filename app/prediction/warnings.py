@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -11,29 +12,31 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from app.arrays import Floats, Records
+from app.integrity.levels import Tightness
 from app.integrity.points import Assessor, Status
 from app.missions.base import Notice
 from app.missions.mission import Mission
 from app.missions.resolve import MARGIN_M
 from app.missions.results import ServicePoint
 from app.missions.rounding import percent
+from app.missions.scene import stakes_of
+from app.prediction import cap
 from app.prediction.verdict import judged_m, verdict_floor_m
 from app.terrain.sightlines import UP
 
 _COARSE_CELL_M = 10.05  # a 10 m grid is a few millimetres more on the ground
 _SAME_SPOT_M = 20
-_LIKELY_SIGMA_M = 2.5
-_PROBES = 24
-_RECHECK_WORK = 2_000_000  # a warning must not cost far more than the map
+LIKELY_SIGMA_M = 2.5
 
 
 class WarningEvidence(BaseModel):
     """What the warnings need to know of the links, gathered while a map is computed."""
 
     longest_clear_link_m: float = 0.0
-    # The same points at the likelier terrain sigma.
-    recheck_failed: bool = False
-    recheck_capped: bool = False
+    loose_levels: int = 0
+    undecided_levels: int = 0
+    # The same points at the likelier terrain sigma. The first that fails or is capped ends that.
+    recheck_end: Literal["failed", "capped"] | None = None
     recheck_fix_sum: float = 0.0
 
 
@@ -42,34 +45,39 @@ class EvidenceCollector:
         self.evidence = WarningEvidence()
         self._mission, self._sps = mission, sps
         self._recheck = None
-        if _sigma_is_doubtful(mission):
-            model = mission.link_model._replace(terrain_sigma_m=_LIKELY_SIGMA_M)
-            budgets = mission.budgets._replace(max_work=_RECHECK_WORK)
-            self._recheck = Assessor(model, budgets, len(sps))
+        if sigma_is_doubtful(mission):
+            model = mission.link_model._replace(terrain_sigma_m=LIKELY_SIGMA_M)
+            self._recheck = Assessor(model, mission.budgets, len(sps), stakes_of(mission))
+            self._allowance = cap.allowance_for(mission, cap.RECHECK_SHARE)
 
-    def add(self, users: Floats, clearance_m: Floats, points: Records) -> None:
+    def add(self, users: Floats, clearance_m: Floats, points: Records, effort: Records) -> int:
+        """Take note of whole runs of points, in their turns. Returns the steps that it took."""
         evidence, needs = self.evidence, self._mission.requirements
         lengths_m = cdist(users[:, : UP + 1], self._sps[:, : UP + 1])
         longest_m = lengths_m.max(where=clearance_m > 0, initial=evidence.longest_clear_link_m)
         evidence.longest_clear_link_m = float(longest_m)
-        # Only a go is rechecked. One failing point settles it, so the worst few come first.
-        error_m = judged_m(points, needs)
-        evidence.recheck_failed |= bool(error_m.max() > needs.max_error_m)
-        for some in np.split(np.argsort(-error_m), [_PROBES]):
-            if self._recheck and not (evidence.recheck_failed or evidence.recheck_capped):
-                floor_m = verdict_floor_m(needs, needs.max_error_m)
-                self._note(self._recheck.assess(users[some], self._sps, clearance_m[some], floor_m))
-
-    def _note(self, again: Records) -> None:
-        needs, capped = self._mission.requirements, again["status"] == Status.too_many_events
-        self.evidence.recheck_capped = bool(capped.any())
-        self.evidence.recheck_failed = bool(
-            (judged_m(again[~capped], needs) > needs.max_error_m).any()
+        evidence.loose_levels += int(np.count_nonzero(effort["tightness"] == Tightness.loose))
+        evidence.undecided_levels += int(
+            np.count_nonzero(effort["tightness"] == Tightness.undecided)
         )
-        self.evidence.recheck_fix_sum += float(again["fix_probability"].sum())
+        if judged_m(points, needs).max() > needs.max_error_m:  # only a go is rechecked
+            evidence.recheck_end = evidence.recheck_end or "failed"
+        if not self._recheck or evidence.recheck_end:
+            return 0
+        floor_m = verdict_floor_m(needs, needs.max_error_m)
+        again, effort = self._recheck.assess_within(
+            users, self._sps, clearance_m, floor_m, self._allowance
+        )
+        evidence.recheck_fix_sum += float(again["fix_probability"].sum())
+        if (over := judged_m(again, needs) > needs.max_error_m).any():
+            first = over.argmax()
+            unassessed = again["status"][first] == Status.too_many_events
+            capped = unassessed or effort["tightness"][first] == Tightness.undecided
+            evidence.recheck_end = "capped" if capped else "failed"
+        return int(effort["work"].sum())
 
 
-def _sigma_is_doubtful(mission: Mission) -> bool:
+def sigma_is_doubtful(mission: Mission) -> bool:
     return mission.terrain.cell_size_m > _COARSE_CELL_M and not mission.sigma_was_given
 
 
@@ -84,7 +92,31 @@ def warnings_for(
         *_about_signal(mission, max(part.longest_clear_link_m for part in evidence)),
         *_about_sigma(mission, len(points), evidence if is_go else ()),
         *_about_sampling(mission),
+        *_about_work(points, evidence),
     ]
+
+
+def _about_work(points: Records, evidence: Sequence[WarningEvidence]) -> Iterator[Notice]:
+    if loose := sum(part.loose_levels for part in evidence):
+        yield Notice(
+            code="protection_level_loose",
+            message=f"At {loose:,} of {len(points):,} sample points so many links are in doubt "
+            "that the protection level is an upper bound, often 20 to 50% over the exact one. "
+            "This changes neither the verdict, nor which points pass, nor the hazardous areas.",
+        )
+    counts = {
+        "were not assessed": np.count_nonzero(points["status"] == Status.too_many_events),
+        "have only an upper bound on their protection level, too high to clear them": sum(
+            part.undecided_levels for part in evidence
+        ),
+    }
+    if cut := [f"{count:,} {what}" for what, count in counts.items() if count]:
+        yield Notice(
+            code="work_cap_reached",
+            message=f"This map reached the cap on work. Of {len(points):,} sample points, "
+            f"{' and '.join(cut)}. They count against the plan, though they may be sound. Fly "
+            "higher, use fewer service points, or use terrain with a smaller height error.",
+        )
 
 
 def _about_layout(mission: Mission) -> Iterator[Notice]:
@@ -140,7 +172,7 @@ def _about_signal(mission: Mission, longest_clear_link_m: float) -> Iterator[Not
 def _about_sigma(
     mission: Mission, count: int, evidence: Sequence[WarningEvidence]
 ) -> Iterator[Notice]:
-    if not _sigma_is_doubtful(mission):
+    if not sigma_is_doubtful(mission):
         return
     message = (
         f"The terrain's cells are {mission.terrain.cell_size_m:.0f} m and nobody gave its height "
@@ -148,14 +180,14 @@ def _about_sigma(
     )
     if evidence:
         fix = sum(part.recheck_fix_sum for part in evidence) / count
-        failed = any(part.recheck_failed for part in evidence)
-        if not failed and any(part.recheck_capped for part in evidence):
+        end = next((part.recheck_end for part in evidence if part.recheck_end), None)
+        if end == "capped":
             outcome = "could not be confirmed"
-        elif failed or fix < mission.requirements.min_fix_probability:
+        elif end or fix < mission.requirements.min_fix_probability:
             outcome = "does not hold"
         else:
             outcome = "still holds"
-        message += f" This go {outcome} at {_LIKELY_SIGMA_M:g} m."
+        message += f" This go {outcome} at {LIKELY_SIGMA_M:g} m."
     yield Notice(code="terrain_sigma_assumed", message=message)
 
 
