@@ -19,9 +19,11 @@ from app.integrity.protection import NO_MARKS, Goal, RiskScratch, bracket_level_
 from app.integrity.risk_terms import solve_level_m
 
 _CHEAP_STEPS = 8_000  # an exact level that is expected to cost less is always tried
+_OVERDRAFT_STEPS = 400_000  # so that few points are shown over a mark that they are under
 _TOLERANCE = 0.01
 _HOPELESS = 4.0  # a level of fewer healthy sigmas than this is exceeded by most worst faults
 _SPLIT_COST = 10  # of the finer merged bound, against the first
+_FINER_KEPT = 6
 _WITHIN_REACH = 1.8  # the finer bound is seldom lower than the first by more than this factor
 _IF_CHEAP, _MERGED, _FINER, _DECIDING = range(4)  # the stages
 
@@ -65,7 +67,7 @@ def fill_level(
     low_m, high_m, marks_m, work, polish = floor_m, math.inf, stakes.marks_m, count // 2, 0
     at_stake = bool(max(point["eta_x_m"], point["eta_y_m"]) <= stakes.eta_limit_m)
     test = budgets.lost_dof, float(point["false_alarm_rate"])
-    exact, steps = False, 0
+    exact, steps, finer_steps = False, 0, 0
     for stage in range(_DECIDING + 1):
         most, is_open = max_work - work, straddles(low_m, high_m, marks_m)
         if stage == _IF_CHEAP:
@@ -77,10 +79,14 @@ def fill_level(
         elif stage == _MERGED:
             wanted = True  # whatever work is left, as its cost is small and limited
         elif stage == _FINER:
-            most = most if at_stake else min(most, spare_work - polish)
-            wanted = is_open and high_m < _WITHIN_REACH * marks_m[1] and _SPLIT_COST * steps < most
+            most = most if at_stake else min(most, spare_work - polish + _OVERDRAFT_STEPS)
+            wanted = is_open and high_m < _WITHIN_REACH * marks_m[1]
+            finer_steps = _SPLIT_COST * steps if wanted else 0
+            wanted = wanted and finer_steps < most
         else:
-            wanted = stakes.exact or (at_stake and is_open)
+            # Short of work, the finer bounds of later points decide more than this search would.
+            most -= 0 if stakes.exact else _FINER_KEPT * finer_steps
+            wanted = stakes.exact or (at_stake and is_open and most > finer_steps)
         if not wanted:
             continue
         if stage in (_IF_CHEAP, _DECIDING):

@@ -150,7 +150,8 @@ def _assess_all(
         else:
             point["status"] = Status.no_terrain.value
         if count > 0 and floor_m < math.inf:
-            limits = max_work - work, polish_left
+            kept = allowance.work // 8 if later else 0  # for a later point's η, which comes first
+            limits = min(max_work, left - later * reserve - kept) - work, polish_left
             effort[i]["tightness"], steps, polish = fill_level(
                 scratch, tables, risks, count, budgets, stakes, floor_m, limits, point
             )

@@ -102,7 +102,8 @@ def _about_work(points: Records, evidence: Sequence[WarningEvidence]) -> Iterato
             code="protection_level_loose",
             message=f"At {loose:,} of {len(points):,} sample points so many links are in doubt "
             "that the protection level is an upper bound, often 20 to 50% over the exact one. "
-            "This changes neither the verdict, nor which points pass, nor the hazardous areas.",
+            "This changes neither the verdict, nor which points pass, nor the hazardous areas, "
+            "but a point that fails on η* may be counted as over the limit on its level too.",
         )
     counts = {
         "were not assessed": np.count_nonzero(points["status"] == Status.too_many_events),
