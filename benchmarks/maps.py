@@ -19,17 +19,13 @@ from app.prediction.predict import PredictionTask
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask
 from app.terrain.window import Window
-from benchmarks.common import LIDAR, Json, Row, at_least, at_most, cases, terrain_path
+from benchmarks.common import Json, Row, at_least, at_most, cases, finest_case, terrain_path
 from tests.support import literal
 from tests.support.checks import merged
 from tests.support.missions import Workbench, run_task
 
 TARGETS_MS = {8: 5, 16: 100, 24: 1000}
 LITERAL_POINTS = {8: 1257, 16: 6}  # at 24 it would list 17 million events for each point
-LIDAR_CASE: Json = {
-    "terrain": LIDAR,
-    "request": {"area": {"center": {"lat": 48.27927, "lon": -121.84363}}},
-}
 # The site, SPs, terrain sigma in metres (None has a go rechecked), and the target in seconds.
 DOUBTFUL = [
     ("demo", 8, 3, 2),
@@ -111,16 +107,18 @@ def whole_job(work: str, task: PredictionTask, window: Window, target_s: float) 
 def doubtful_links(scratch: Path) -> Iterator[Row]:
     bench = Workbench(scratch)
     load_demo(bench._folder, bench.terrains)
-    lidar: Json = LIDAR_CASE["request"] | {"terrain_id": bench.add(terrain_path(LIDAR))}
+    finest = finest_case()
+    lidar = finest["request"] | {"terrain_id": bench.add(terrain_path(finest["terrain"]))}
     for site, count, sigma_m, target_s in DOUBTFUL:
         changes = {"layout": {"ring": {"count": count}}, "model": {"terrain_sigma_m": sigma_m}}
         task, window = bench.prepare(
             "prediction", (lidar if site == "lidar" else DEMO_SITE) | changes
         )
+        name = finest["name"] if site == "lidar" else site
         sigma = f"σ_h {sigma_m} m" if sigma_m else "no σ_h given"
         if target_s <= 2:  # a process fills its tables of the test as it first needs them
             run_task(task, window)
-        yield whole_job(f"Map, {site}, {count} SPs, {sigma}", task, window, target_s)
+        yield whole_job(f"Map, {name}, {count} SPs, {sigma}", task, window, target_s)
 
 
 def run(scratch: Path) -> Iterator[Row]:
@@ -143,8 +141,9 @@ def run(scratch: Path) -> Iterator[Row]:
             yield at_most(f"η*, {name}, {count} SPs", took_ms, target_ms, "ms", note)
     for name, case in maps.items():
         yield Row(f"Stages, {name}, 8 SPs", stages(*prepared(case)))
-    yield at_most("η*, 1.8 m lidar, 8 SPs", map_ms(*prepared(LIDAR_CASE), levels=False), 20, "ms")
-    for name, case in {**maps, "1.8 m lidar": LIDAR_CASE}.items():
+    finest = finest_case()
+    yield at_most(f"η*, {finest['name']}, 8 SPs", map_ms(*prepared(finest), levels=False), 20, "ms")
+    for name, case in {**maps, finest["name"]: finest}.items():
         took_ms = map_ms(*prepared(case), levels=True)
         yield at_most(f"η* and protection level, {name}, 8 SPs", took_ms, 40, "ms")
     mission, window = prepared(maps["canyon_hazards"])
