@@ -1,0 +1,77 @@
+"""The chance that a link is really hidden, by its class of margin (see `sight`).
+
+`python -m benchmarks.fit_priors` fits these figures to real pairs of terrain, and
+`make bench ARGS=priors` checks them on others. docs/field.md has the results.
+"""
+
+import numpy as np
+from scipy.special import expit
+
+from app.arrays import Floats
+from app.compiled import inline_kernel
+from app.field.sight import ErrorModel
+
+ERROR_MODEL = ErrorModel(1.0, 1.66, 0.88, 0.07, 7.3, 0.04, 13.6, 0.34)
+
+# Class 0 is a line over unknown ground. Class i starts at the margin EDGES[i - 1].
+EDGES = np.array(
+    [
+        -np.inf,
+        -2,
+        -1,
+        -0.5,
+        0,
+        0.25,
+        0.5,
+        0.75,
+        1,
+        1.25,
+        1.5,
+        1.75,
+        2,
+        2.5,
+        3,
+        3.5,
+        4,
+        5,
+        6,
+        7,
+        8,
+        10,
+        12,
+        15,
+        20,
+    ]
+)
+UNKNOWN, CLASS_COUNT = 0, len(EDGES) + 1
+# The best estimate: the share of each class that was hidden.
+SHARE_HIDDEN = np.array([
+    1, 1, 0.97, 0.94, 0.87, 0.76, 0.66, 0.53, 0.42, 0.34, 0.26, 0.2, 0.16, 0.11,
+    0.078, 0.059, 0.042, 0.026, 0.013, 0.0064, 0.0034, 0.0012, 0.00036, 0.00017, 3.7e-05, 0,
+])  # fmt: skip
+
+# Links are not independent: a gully that the file lacks hides several at once. So a place is
+# ordinary, rough or in such a gully. In the last two, the log odds of being hidden are
+# _LOG_ODDS − margin / scale. Shares and scales are set so that real flights keep to the miss
+# probability even when every hidden link is heard, and very late.
+GRADE_SHARES = np.array([0.8798, 0.12, 0.0002])
+_GRADE_SCALES, _LOG_ODDS = np.array([[0.73], [2.2]]), 2.14
+
+
+def hidden_by_grade() -> Floats:
+    """(grades, classes): the cautious figure, which is nowhere under the best estimate."""
+    worse = expit(_LOG_ODDS - np.append(-np.inf, EDGES) / _GRADE_SCALES)
+    return np.vstack([SHARE_HIDDEN, np.maximum(worse, SHARE_HIDDEN)])
+
+
+def cautious_prior(least: float) -> Floats:
+    """By class, whatever the grade. No link is trusted more than `least`."""
+    return np.maximum(GRADE_SHARES @ hidden_by_grade(), least)
+
+
+@inline_kernel
+def class_of(margin: float) -> int:
+    found = 0
+    for edge in EDGES:
+        found += margin >= edge  # false for NaN
+    return found

@@ -1,0 +1,138 @@
+"""The cost that the true place exceeds no more often than the miss probability.
+
+At the true place the cost is at most a sum of terms that are independent, given the place's
+grade: a squared normal for the height, for the common bias and for any barometer, and one term
+for each link. Each term's distribution is put on whole numbers and Fourier-transformed once, so
+that convolving them is a product.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.arrays import Floats
+from app.compiled import kernel
+from app.field import priors
+
+Classes = NDArray[np.uint8]
+
+_NORMAL = np.linspace(-9, 9, 1801)
+_DENSITY = np.exp(-(_NORMAL**2) / 2) / np.exp(-(_NORMAL**2) / 2).sum()
+_SHORT_SHARE = 0.1  # of the miss probability, spent on the test of the short cost
+_RAREST_FAULT = 1e-15
+
+
+class Trust(NamedTuple):
+    """What each kind of fault costs, and what `threshold` needs to add the costs up."""
+
+    reflection_cost: Floats  # by class
+    fault_cost: float
+    short_limits: Floats  # of the short cost: without and with a barometer, by the number of links
+    shares_of_limit: Floats  # by class: roughly what one link adds to the threshold
+    miss_probability: float  # what is left for the whole cost
+    grade_shares: Floats
+    spectra: Floats  # by grade, class, real or imaginary part, and frequency
+    starts: NDArray[np.complex128]  # without and with a barometer, by frequency
+    turns: NDArray[np.complex128]  # the roots of unity
+
+
+def trust_for(link_count: int, least_prior: float, fault_probability: float, miss: float) -> Trust:
+    """For up to `link_count` links. Tables are shared between like counts."""
+    return _trust(8 * max(math.ceil(link_count / 8), 1), least_prior, fault_probability, miss)
+
+
+@lru_cache(maxsize=8)
+def _trust(link_count: int, least_prior: float, fault_probability: float, miss: float) -> Trust:
+    prior = priors.cautious_prior(least_prior).clip(max=0.5)
+    reflection_cost = 2 * np.log((1 - prior) / prior)
+    fault_cost = -2 * math.log(max(fault_probability, _RAREST_FAULT))
+    # Long enough that no sum worth counting wraps round.
+    length = 2 * round((link_count * (reflection_cost.max() + 1.5) + 130) / 2) + 1
+
+    def spread(costs: Floats) -> Floats:
+        """Each cost is shared between the whole numbers on either side, which keeps the mean."""
+        below, above = costs.astype(int), costs % 1 * _DENSITY
+        masses = np.bincount(below, _DENSITY - above, length) + np.bincount(
+            below + 1, above, length
+        )
+        return masses.astype(float)
+
+    short, long = np.minimum(_NORMAL, 0) ** 2, np.maximum(_NORMAL, 0) ** 2
+    sound = np.array(
+        [spread(np.minimum(short + np.minimum(long, c), fault_cost)) for c in reflection_cost]
+    )
+    hidden = np.array([spread(np.minimum(short + c, fault_cost)) for c in reflection_cost])
+    chance = np.maximum(priors.hidden_by_grade(), least_prior)[..., None]
+    terms = (1 - fault_probability) * ((1 - chance) * sound + chance * hidden)
+    terms += fault_probability * spread(np.full(len(_NORMAL), fault_cost))
+    spectra = np.fft.rfft(terms)[..., 1:]
+    turns = np.exp(2j * np.pi * np.arange(length) / length)
+    # Dividing by 1 − turn makes the inverse transform add up the tail.
+    square = np.fft.rfft(spread(_NORMAL**2))[1:]
+    starts = square ** np.array([[2], [3]]) / (1 - turns[1 : len(square) + 1])
+    parts = np.ascontiguousarray(np.stack([spectra.real, spectra.imag], axis=2))
+
+    def limits(transforms: NDArray[np.complex128], tail: float) -> Floats:
+        masses = np.fft.irfft(np.insert(transforms, 0, 1, axis=-1), length)
+        return np.sum(1 - masses.cumsum(axis=-1) > tail, axis=-1) + 1.0
+
+    plain = square ** np.array([[2], [3]])
+    short_limits = limits(
+        plain[:, None] * spectra[0, priors.UNKNOWN] ** np.arange(link_count + 1)[:, None],
+        _SHORT_SHARE * miss,
+    )
+    rest = (1 - _SHORT_SHARE) * miss
+    alike = limits(plain[0] * np.tensordot(priors.GRADE_SHARES, spectra**link_count, 1), rest)
+    return Trust(
+        reflection_cost,
+        fault_cost,
+        short_limits,
+        alike / link_count,
+        rest,
+        priors.GRADE_SHARES,
+        parts,
+        starts,
+        turns,
+    )
+
+
+def new_room(trust: Trust) -> Floats:
+    """Scratch space for `threshold`."""
+    return np.empty((4, trust.spectra.shape[-1]))
+
+
+@kernel
+def threshold(trust: Trust, classes: Classes, altitude_m: float, room: Floats) -> float:
+    """For links of these classes, rounded up. `altitude_m` is NaN without a barometer."""
+    real, imaginary, mixed_real, mixed_imaginary = room[0], room[1], room[2], room[3]
+    count, start = len(real), trust.starts[int(not math.isnan(altitude_m))]
+    for f in range(count):
+        mixed_real[f] = mixed_imaginary[f] = 0.0
+    for grade in range(len(trust.grade_shares)):
+        for f in range(count):
+            real[f], imaginary[f] = start[f].real, start[f].imag
+        for each in classes:
+            a, b = trust.spectra[grade, each, 0], trust.spectra[grade, each, 1]
+            for f in range(count):
+                x, y = real[f], imaginary[f]
+                real[f], imaginary[f] = x * a[f] - y * b[f], x * b[f] + y * a[f]
+        for f in range(count):
+            mixed_real[f] += trust.grade_shares[grade] * real[f]
+            mixed_imaginary[f] += trust.grade_shares[grade] * imaginary[f]
+    length = len(trust.turns)
+    too_low, enough = 0, length
+    while enough - too_low > 1:
+        level = (too_low + enough) // 2
+        total, turn = 0.0, 0
+        for f in range(count):
+            turn += level if turn + level < length else level - length
+            root = trust.turns[turn]
+            total += mixed_real[f] * (root.real - 1) - mixed_imaginary[f] * root.imag
+        if (length - level + 2 * total) / length > trust.miss_probability:  # P(sum ≥ level)
+            too_low = level
+        else:
+            enough = level
+    return float(enough)
