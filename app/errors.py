@@ -63,6 +63,12 @@ class NoGo(Refusal):
     code = "no_go"
 
 
+class NoPosition(Refusal):
+    """A map file was asked of a fix that has neither a position nor a region."""
+
+    code = "no_position"
+
+
 class Conflict(Refusal):
     code = "conflict"
 

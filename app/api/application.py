@@ -14,18 +14,17 @@ from app import __version__
 from app.api import problems
 from app.api.connections import Connections, CrowdGuard
 from app.api.contract import contract_of
-from app.api.dependencies import URGENT
 from app.api.guard import HostGuard, RequestGuard
 from app.api.observe import Observer, ServiceMetrics
-from app.api.routes import files, flight, health, inputs, jobs, page, results, submit, terrains
+from app.api.routes import files, fix, flight, health, inputs, jobs, page, results, submit, terrains
 from app.api.turns import new_turns
 from app.jobs.service import Service
 from app.settings import Settings
 
 _DESCRIPTION = """Plans where a rescue drone should hover to locate a phone reliably in mountains.
 
-Upload a terrain, submit a prediction or a plan, and fetch its files. A verdict covers the sample
-points only, and the error limit holds on each axis, so 20 m allows 28 m diagonally.
+Upload a terrain, submit a prediction or a plan, and fetch its files. After the flight,
+send its ranges for a position. The error limit holds on each axis, east-west and north-south.
 The examples run as they are on a server started with `--demo`."""
 _INGESTS_AT_ONCE = 2
 
@@ -50,8 +49,8 @@ def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
     app.state.ingest_turns = asyncio.Semaphore(_INGESTS_AT_ONCE)
     if service:
         app.state.registry.register(ServiceMetrics(service))
-    for routes in (terrains, inputs, submit, jobs, results, files, flight, page, health):
-        app.include_router(routes.router, dependencies=[URGENT] if routes is flight else [])
+    for routes in (terrains, inputs, submit, jobs, results, fix, files, flight, page, health):
+        app.include_router(routes.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent.parent / "web"))
     problems.install(app)
     # The last one added sees a request first.

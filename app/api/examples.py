@@ -37,4 +37,7 @@ SWEEP = body(
     altitude={**DEMO_SITE, "sweep": {"parameter": "altitude_m", "values": [60, 100, 150, 200, 300]}}
 )
 SIMULATION = body(latest_job={"job_id": LATEST, "trials": 1_000_000})
-FIX = body(ranges={"ranges_m": _RANGES_M, "user_altitude_amsl_m": 663.9})
+FIX = body(
+    ranges={"ranges_m": _RANGES_M, "user_altitude_amsl_m": 663.9},
+    no_barometer={"ranges_m": _RANGES_M},
+)

@@ -19,7 +19,7 @@ from app.missions.requests import PredictionRequest
 from app.missions.results import PredictionResult, Verdict
 from app.planning.models import BestSoFar, PlanRequest, PlanResult
 from app.prediction.sweep import SweepRequest, SweepResult
-from app.simulation.models import SimulationRequest, SimulationResult
+from app.simulation.models import FieldTrialResult, SimulationRequest, SimulationResult
 
 Kind = Literal["prediction", "plan", "sweep", "simulation"]
 Wait = Annotated[
@@ -49,7 +49,7 @@ class Job(JobSummary):
         description="With every default filled in."
     )
     understood: list[Understood] = Field(description="How each typed place was read.")
-    result: PredictionResult | PlanResult | SweepResult | SimulationResult | None
+    result: PredictionResult | PlanResult | SweepResult | SimulationResult | FieldTrialResult | None
 
 
 def summary_of(service: Service, row: sqlite3.Row) -> dict[str, Any]:

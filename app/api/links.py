@@ -16,8 +16,6 @@ _MAP_FILES = (
     "route",
     "mission.plan",
     "mission.waypoints",
-    "mission.kmz",
-    "launch-sites",
     "fix",
 )
 _FILES = {

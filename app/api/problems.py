@@ -24,6 +24,7 @@ STATUS = {
     errors.NotFound: 404,
     errors.NotReady: 409,
     errors.NoGo: 409,
+    errors.NoPosition: 409,
     errors.Conflict: 409,
     errors.TooLarge: 413,
     errors.QueueFull: 429,

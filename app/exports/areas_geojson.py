@@ -10,8 +10,12 @@ from app.missions.finished import Finished
 
 
 def areas_geojson(finished: Finished) -> str:
-    features = [_feature(feature) for feature in features_of(finished)]
-    return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False)
+    return geojson_of(features_of(finished))
+
+
+def geojson_of(features: list[Feature]) -> str:
+    listed = [_feature(feature) for feature in features]
+    return json.dumps({"type": "FeatureCollection", "features": listed}, allow_nan=False)
 
 
 def _feature(feature: Feature) -> dict[str, Any]:

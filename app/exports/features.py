@@ -4,26 +4,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
 import shapely
-from shapely.affinity import translate
 
-from app.arrays import Floats
 from app.exports import wording
 from app.exports.point_grid import hazard_outlines
+from app.missions.degrees import cut_at_180, in_degrees
 from app.missions.finished import Finished
 from app.missions.polygons import Geometry
-from app.terrain.frame import Frame
 
-Role = Literal["search_area", "service_point", "hazardous_area", "keep_out"]
+Role = Literal["search_area", "service_point", "hazardous_area", "keep_out", "region", "position"]
 COLOURS: dict[Role, str] = {
     "search_area": "#0050a0",
     "service_point": "#ffb000",
     "hazardous_area": "#d73027",
     "keep_out": "#6a3d9a",
+    "region": "#e7298a",
+    "position": "#e7298a",
 }
-FILLS: dict[Role, float] = {"hazardous_area": 0.35, "keep_out": 0.2}
-_DECIMALS = 8
+FILLS: dict[Role, float] = {"hazardous_area": 0.35, "keep_out": 0.2, "region": 0.3}
 
 
 @dataclass(frozen=True)
@@ -51,10 +49,12 @@ def _search_area(finished: Finished) -> Iterator[Feature]:
     description = wording.describe_verdict(finished)
     facts = result.model_dump(include={"verdict", "eta_star_m", "protection_level_m"})
     facts |= {"fix_probability": result.fix_probability, "job_id": finished.job_id}
+    if result.field:
+        facts["success_probability"] = result.field.success_probability
     if polygon := mission.area.polygon:
         yield Feature("search_area", name, description, _as_given(polygon), facts)
         return
-    outline = _in_degrees(mission.shape.outline, mission.frame)
+    outline = in_degrees(mission.shape.outline, mission.frame)
     yield Feature("search_area", name, description, outline, facts)
     center = shapely.Point(mission.center.lon, mission.center.lat)
     yield Feature("search_area", "Centre", description, center, {"radius_m": mission.radius_m})
@@ -66,7 +66,7 @@ def _hazards(finished: Finished) -> Iterator[Feature]:
     for area in finished.result.hazardous_areas:
         description = " ".join([wording.describe_hazard(area), *area.advice])
         facts = {"hazardous_area": area.id, **area.model_dump(include=figures)}
-        outline = _in_degrees(outlines[area.id], frame)
+        outline = in_degrees(outlines[area.id], frame)
         yield Feature("hazardous_area", f"H{area.id}", description, outline, facts)
 
 
@@ -82,26 +82,4 @@ def _as_given(polygon: Geometry) -> shapely.Geometry:
         shapely.Polygon(rings[0], rings[1:])
         for rings in ([[vertex[:2] for vertex in ring] for ring in p] for p in polygon.parts())
     ]
-    return _cut_at_180(parts, polygon.first_vertex().lon)
-
-
-def _in_degrees(shape: shapely.Geometry, frame: Frame) -> shapely.Geometry:
-    def project(places_m: Floats) -> Floats:
-        return np.column_stack(frame.to_lat_lon(*places_m.T)[::-1]).round(_DECIMALS)
-
-    return _cut_at_180(shapely.get_parts(shapely.transform(shape, project)), frame.lon)
-
-
-def _cut_at_180(parts: Any, near_lon: float) -> shapely.Geometry:
-    """Polygons joined, cut and wound as RFC 7946 asks."""
-
-    def unwrap(lon_lat: Floats) -> Floats:
-        return lon_lat - np.outer(np.round((lon_lat[:, 0] - near_lon) / 360), (360, 0))
-
-    unwrapped = shapely.transform(parts, unwrap)
-    whole = shapely.union_all(shapely.make_valid(unwrapped, method="structure"))
-    if whole.bounds[0] < -180 or whole.bounds[2] > 180:
-        world = shapely.box(-180, -90, 180, 90)
-        sides = [translate(whole, turn).intersection(world) for turn in (-360, 0, 360)]
-        whole = shapely.union_all([part for part in shapely.get_parts(sides) if part.area])
-    return shapely.orient_polygons(whole)
+    return cut_at_180(parts, polygon.first_vertex().lon)

@@ -51,7 +51,7 @@ class _View:
         return west, east, south, north
 
 
-def map_png(finished: Finished, layer: Layer = "eta") -> bytes:
+def map_png(finished: Finished, layer: Layer | None = None) -> bytes:
     scale, classes = classify(finished, layer)
     view, overview = _views(finished)
     grid = PointGrid.of(finished, _MOST_CELLS)

@@ -36,13 +36,20 @@ def _bands(finished: Finished) -> dict[str, NDArray[Any]]:
     found, needs = finished.point_map, finished.mission.requirements
     errors_m = {"eta_m": eta_m(found.points)}
     errors_m |= {name: found.points[name] for name in ("eta_x_m", "eta_y_m", "protection_level_m")}
+    success = found.success_probability
+    within = (
+        judged_m(found.points, needs) <= needs.max_error_m
+        if success is None
+        else success >= needs.min_success_probability
+    )
     return {
         **{name: np.fmin(values_m, UNBOUNDED_M) for name, values_m in errors_m.items()},
         "fix_probability": found.points["fix_probability"],
         "status": found.points["status"],
         "hazardous_area": found.hazardous_area,
-        "within_limit": judged_m(found.points, needs) <= needs.max_error_m,
+        "within_limit": within,
         "ground_m": found.ground_m,
+        **({} if success is None else {"success_probability": success}),
     }
 
 

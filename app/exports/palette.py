@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 from PIL import ImageColor
 
 from app.arrays import Floats, Ints
+from app.errors import InvalidRequest
 from app.integrity.hazards import UNASSESSED
-from app.integrity.points import eta_m
+from app.integrity.points import Status, eta_m
 from app.missions.finished import Finished
 from app.missions.mission import Mission
 
-Layer = Literal["eta", "protection_level", "fix_probability"]
+Layer = Literal["eta", "protection_level", "fix_probability", "success_probability"]
 OUTSIDE = -1
 UNBOUNDED_COLOUR = "#000000"
 # After ColorBrewer's RdYlBu, by Cynthia Brewer.
@@ -43,18 +44,35 @@ class Scale:
         return len(self.colours) + 1
 
 
-def classify(finished: Finished, layer: Layer) -> tuple[Scale, Ints]:
-    """The layer's scale, and each sample point's class."""
+def classify(finished: Finished, layer: Layer | None) -> tuple[Scale, Ints]:
+    """The layer's scale, and each sample point's class. By default, of what is judged."""
     points, mission = finished.point_map.points, finished.mission
     badness: Floats
-    if layer == "fix_probability":
-        scale, badness = _fix_scale(mission), -points["fix_probability"]
+    needs, success = mission.requirements, finished.point_map.success_probability
+    layer = layer or ("eta" if success is None else "success_probability")
+    if layer == "success_probability":
+        if success is None:
+            raise InvalidRequest(
+                "Only a job with requirements.judge_by field has a forecast for each point.",
+                field="layer",
+            )
+        title = f"Chance to locate within {needs.max_error_m:g} m"
+        scale, badness = (
+            _chance_scale(title, needs.min_success_probability, (0.99, 0.95), (0.75, 0.5)),
+            -success,
+        )
+    elif layer == "fix_probability":
+        scale = _chance_scale(
+            "Fix probability", needs.min_fix_probability, (0.999, 0.99), (0.8, 0.5)
+        )
+        badness = -points["fix_probability"]
     elif layer == "eta":
         scale, badness = _error_scale("η* on the worse axis", mission), eta_m(points)
     else:
         scale, badness = _error_scale("Protection level", mission), points["protection_level_m"]
     classes = np.where(np.isfinite(badness), np.searchsorted(scale.edges, badness), scale.unbounded)
-    classes[np.isin(points["status"], UNASSESSED)] = scale.unassessed
+    unassessed = (Status.no_terrain,) if layer == "success_probability" else UNASSESSED
+    classes[np.isin(points["status"], unassessed)] = scale.unassessed
     return scale, classes.astype(np.int8)
 
 
@@ -73,16 +91,17 @@ def _error_scale(title: str, mission: Mission) -> Scale:
     return Scale(title, [*colours, *_OVER], edges, labels, limit, has_unbounded=True)
 
 
-def _fix_scale(mission: Mission) -> Scale:
-    least = mission.requirements.min_fix_probability
-    better = [share for share in (0.999, 0.99) if share > least]
-    worse = [share for share in (0.8, 0.5) if share < least]
+def _chance_scale(
+    title: str, least: float, high: tuple[float, float], low: tuple[float, float]
+) -> Scale:
+    better = [share for share in high if share > least]
+    worse = [share for share in low if share < least]
     shares = [*better, least, *worse]
     labels = [f"{100 * share:g}%" for share in shares]
     labels[len(better)] += ", required on average"
     colours = [*_WITHIN[: len(better) + 1], *_OVER[: len(worse) + 1]]
     edges = [-share for share in shares]
-    return Scale("Fix probability", colours, edges, labels, len(better), has_unbounded=False)
+    return Scale(title, colours, edges, labels, len(better), has_unbounded=False)
 
 
 def paint(classes: Ints, scale: Scale) -> NDArray[np.uint8]:

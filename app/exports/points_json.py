@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
 from app.integrity.points import Status, eta_m
@@ -30,6 +30,9 @@ class PointColumns(BaseModel):
     protection_level_m: list[float | None]
     fix_probability: list[float]
     hazardous_area: list[int]
+    success_probability: list[float] | None = Field(
+        None, description="Only when judged by `field`."
+    )
 
 
 def point_columns(finished: Finished) -> dict[str, NDArray[Any]]:
@@ -46,6 +49,11 @@ def point_columns(finished: Finished) -> dict[str, NDArray[Any]]:
         "eta_m": eta_m(found.points),
         **{name: found.points[name] for name in figures},
         "hazardous_area": found.hazardous_area,
+        **(
+            {}
+            if found.success_probability is None
+            else {"success_probability": found.success_probability}
+        ),
     }
 
 

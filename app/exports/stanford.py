@@ -7,7 +7,7 @@ import numpy as np
 
 from app.arrays import Ints
 from app.exports.figures import render_png
-from app.simulation.models import DetectorRates, SimulationResult
+from app.simulation.models import FieldTrialResult, SimulationResult
 from app.simulation.task import STANFORD_SPAN
 
 if TYPE_CHECKING:
@@ -17,16 +17,18 @@ if TYPE_CHECKING:
 _TITLES = {"predicted_detector": "Predicted detector", "fix_rule": "The rule of /fix"}
 
 
-def stanford_diagram(result: SimulationResult, counts: Mapping[str, Ints]) -> bytes:
+def stanford_diagram(
+    result: SimulationResult | FieldTrialResult, counts: Mapping[str, Ints]
+) -> bytes:
     """`counts` holds each detector's positions, binned by level and by error."""
-    shown = {name: rates for name in _TITLES if (rates := getattr(result, name))}
+    shown = _panels(result)
     span_m = STANFORD_SPAN * result.max_error_m
 
     def draw(figure: "Figure") -> None:
         panels = figure.subplots(1, len(shown), squeeze=False)[0]
         most = max(10, *(int(counts[name].max()) for name in shown))
-        for axes, (name, rates) in zip(panels, shown.items(), strict=True):
-            _draw_regions(axes, rates, result.max_error_m, span_m)
+        for axes, (name, (title, *notes)) in zip(panels, shown.items(), strict=True):
+            _draw_regions(axes, notes, result.max_error_m, span_m)
             image = axes.imshow(
                 np.ma.masked_equal(counts[name], 0),
                 norm="log",
@@ -36,7 +38,7 @@ def stanford_diagram(result: SimulationResult, counts: Mapping[str, Ints]) -> by
                 extent=(0, span_m, 0, span_m),
                 zorder=2,
             )
-            axes.set_title(f"{_TITLES[name]}: {rates.trials:,} trials")
+            axes.set_title(title)
         figure.colorbar(
             image, ax=panels, label="Positions that passed the test", shrink=0.8, format="%g"
         )
@@ -47,17 +49,30 @@ def stanford_diagram(result: SimulationResult, counts: Mapping[str, Ints]) -> by
     return render_png(draw, (5.4 * len(shown) + 1, 5.8))
 
 
-def _draw_regions(axes: "Axes", rates: DetectorRates, limit_m: float, span_m: float) -> None:
+def _panels(result: SimulationResult | FieldTrialResult) -> dict[str, list[str]]:
+    """Each panel's title, and its notes."""
+    if isinstance(result, FieldTrialResult):
+        misled = result.misleads.count if result.misleads else 0
+        title = f"The field's rule: {result.fix_rule_trials:,} trials"
+        return {"field": [title, f"Outside the region: {misled:,} of {result.trials:,}"]}
+    return {
+        name: [
+            f"{title}: {rates.trials:,} trials",
+            f"Over the level: {rates.silent_errors_over_protection_level.count:,}",
+            f"Over the limit: {rates.silent_errors_over_limit.count:,}",
+        ]
+        for name, title in _TITLES.items()
+        if (rates := getattr(result, name))
+    }
+
+
+def _draw_regions(axes: "Axes", notes: list[str], limit_m: float, span_m: float) -> None:
     axes.fill([0, span_m, span_m], [0, 0, span_m], color="#fdf0d5")
     axes.fill([limit_m, span_m, span_m, limit_m], [0, 0, limit_m, limit_m], color="#f6c6b6")
     axes.fill([0, limit_m, span_m, 0], [limit_m, limit_m, span_m, span_m], color="#e8e8e8")
     axes.plot([0, span_m], [0, span_m], color="black", linewidth=0.8, zorder=3)
     axes.axhline(limit_m, color="black", linestyle="--", linewidth=0.8, zorder=3)
-    labels = {
-        (0.45, 0.94): "Level over the limit",
-        (0.14, 0.03): f"Over the level: {rates.silent_errors_over_protection_level.count:,}",
-        (0.56, 0.03): f"Over the limit: {rates.silent_errors_over_limit.count:,}",
-    }
-    for place, text in labels.items():
+    places = (0.45, 0.94), (0.14, 0.03), (0.56, 0.03)
+    for place, text in zip(places, ["Level over the limit", *notes], strict=False):
         axes.text(*place, text, transform=axes.transAxes, fontsize=9, zorder=4)
     axes.set(xlabel="Error on the worse axis (m)", ylabel="Protection level (m)")

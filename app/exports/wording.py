@@ -12,7 +12,13 @@ def verdict_word(result: Headline) -> str:
 
 
 def headline_figures(result: Headline) -> list[str]:
+    chance = (
+        [f"Chance to locate them {percent(result.field.success_probability)}"]
+        if result.field
+        else []
+    )
     return [
+        *chance,
         f"Worst η* {metres(result.eta_star_m)}",
         f"Worst protection level {metres(result.protection_level_m)}",
         f"Fix probability {percent(result.fix_probability)}",
@@ -23,10 +29,11 @@ def headline_figures(result: Headline) -> list[str]:
 def verdict_scope(finished: Finished) -> str:
     limit_m, spacing_m = finished.mission.requirements.max_error_m, finished.mission.area.spacing_m
     diagonal_m = round(limit_m * math.sqrt(2), 0 if limit_m >= 10 else 2)
-    return (
-        f"The verdict covers the sample points only, {spacing_m:g} m apart. The limit holds on "
-        f"each axis, so {limit_m:g} m allows {diagonal_m:g} m diagonally."
-    )
+    scope = f"The verdict covers the sample points only, {spacing_m:g} m apart."
+    if finished.mission.requirements.judge_by == "field":
+        scope = "The verdict is a forecast, for a person anywhere in the area."
+    axes = f"The limit holds on each axis, so {limit_m:g} m allows {diagonal_m:g} m diagonally."
+    return f"{scope} {axes}"
 
 
 def describe_verdict(finished: Finished) -> str:

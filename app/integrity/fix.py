@@ -39,7 +39,7 @@ class Receiver(NamedTuple):
 
 
 class Neighbourhood(NamedTuple):
-    """P_F|O at the sample points around some solutions."""
+    """Each link's chance of being faulty if heard, on a grid round some solutions and at each."""
 
     rows: Ints  # by grid row and column: a row of `fault_if_heard`, or -1
     first_col: int
@@ -47,6 +47,7 @@ class Neighbourhood(NamedTuple):
     spacing_m: float
     reach_m: float
     fault_if_heard: Floats
+    at_solutions: Floats
 
 
 def solve_fixes(receiver: Receiver, ranges_m: Floats, heights_m: Floats) -> Records:
@@ -81,7 +82,7 @@ def _solve_all(
 
 
 def residuals_m(receiver: Receiver, fix: np.void, ranges_m: Floats, height_m: float) -> Floats:
-    """Eq. 31, before it is normalised."""
+    """Each range, less the distance from the solution to its SP."""
     user = on_earth(receiver.earth, fix["east_m"], fix["north_m"], height_m)
     return ranges_m - np.linalg.norm(receiver.sps_m - user, axis=1)
 
@@ -111,6 +112,8 @@ def _add_levels(
         fix = fixes[n]
         if not _largest_nearby(near, fix["east_m"], fix["north_m"], faults):
             continue
+        for k in range(count):
+            faults[k] = max(faults[k], near.at_solutions[n, k])
         user = on_earth(receiver.earth, fix["east_m"], fix["north_m"], heights_m[n])
         for k in range(count):
             if math.isnan(ranges_m[n, k]):  # a link of no weight, which sorts first
@@ -130,7 +133,7 @@ def _add_levels(
 
 @kernel
 def _largest_nearby(near: Neighbourhood, east_m: float, north_m: float, out: Floats) -> bool:
-    """Each SP's largest P_F|O within reach. False if no sample point is."""
+    """Each link's largest chance of a fault within reach. False if no grid point is."""
     out[:], found = 0.0, False
     col, row = east_m / near.spacing_m - near.first_col, north_m / near.spacing_m - near.first_row
     reach, (height, width) = near.reach_m / near.spacing_m, near.rows.shape

@@ -1,4 +1,4 @@
-"""A position from ranges, by iterated least squares (eqs. 18 and 24).
+"""A position from ranges, by iterated least squares (Gauss-Newton), at a known height.
 
 Coordinates are earth-centred ones, turned and shifted so that the origin lies on the ellipsoid
 under the area's centre, with x east and y north. The unknowns are the user's ground metres.

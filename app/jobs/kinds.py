@@ -8,10 +8,14 @@ from app.missions.task import Task
 from app.planning.task import PlanTask
 from app.prediction.predict import PredictionTask
 from app.prediction.sweep import SweepTask
+from app.simulation.field_task import FieldTrialTask
 from app.simulation.task import SimulationTask
 
 _TASKS: TypeAdapter[Task] = TypeAdapter(
-    Annotated[PredictionTask | PlanTask | SweepTask | SimulationTask, Field(discriminator="kind")]
+    Annotated[
+        PredictionTask | PlanTask | SweepTask | SimulationTask | FieldTrialTask,
+        Field(discriminator="kind"),
+    ]
 )
 
 

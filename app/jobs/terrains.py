@@ -40,13 +40,13 @@ class TerrainStore:
         """Newest first."""
         return sorted(self._listed.copy().values(), key=lambda t: t.info.created_at, reverse=True)
 
-    def get(self, terrain_id: str) -> StoredTerrain:
+    def get(self, terrain_id: str, field: str = "terrain_id") -> StoredTerrain:
         if terrain := self._listed.get(terrain_id):
             return terrain
         raise NotFound(
             f"There is no terrain {terrain_id!r}. GET /v1/terrains lists them, and "
             "POST /v1/terrains adds one.",
-            field="terrain_id",
+            field=field,
         )
 
     def among(self, terrain_id: str | None) -> list[StoredTerrain]:

@@ -22,8 +22,8 @@ from app.jobs.terrains import TerrainStore
 from app.terrain.grid import Grid
 from app.terrain.ingest import IngestOptions, Upload
 
-_SIDECARS = {".prj", ".tfw", ".tifw", ".wld"}
-_CLUTTER = {".xml", ".md", ".html", ".pdf", ".ovr", ".json", ".tsv", ".png", ".jpg"}
+_SIDECARS = {".prj", ".tfw", ".tifw", ".wld", ".blw", ".hdr"}
+_CLUTTER = {".xml", ".md", ".html", ".pdf", ".ovr", ".json", ".tsv", ".png", ".jpg", ".stx", ".clr"}
 _MOST_OVERLAP = 0.2  # more than this, and two files are versions of one place, not neighbours
 
 
@@ -83,8 +83,12 @@ def _files(directory: Path) -> list[list[Path]]:
     sidecars = defaultdict(list)
     for path in (path for path in found if path.suffix.lower() in _SIDECARS):
         sidecars[path.with_suffix("")].append(path)
+    for path in (path for path in found if path.name.lower().endswith(".aux.xml")):
+        sidecars[path.with_name(path.name[: -len(".aux.xml")])].append(path)
     rasters = [path for path in found if path.suffix.lower() not in _SIDECARS | _CLUTTER]
-    return [[path, *sidecars[path.with_suffix("")]] for path in rasters]
+    return [
+        [path, *dict.fromkeys(sidecars[path.with_suffix("")] + sidecars[path])] for path in rasters
+    ]
 
 
 def _neighbours(grids: list[Grid]) -> Iterator[list[int]]:

@@ -17,8 +17,12 @@ from app.missions.base import Position, ignore_progress
 from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
 from app.missions.requests import Area
 from app.missions.results import ServicePoint
+from app.missions.scene import Scene
 from app.missions.stored_terrain import Terrain
+from app.planning.coverage import Coverage
+from app.prediction.forecast import Forecaster
 from app.prediction.predict import map_points, predict
+from app.simulation.field_trial import FieldTrial
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask
 from app.terrain.frame import Frame, from_polar
@@ -54,8 +58,28 @@ def _simulate() -> None:
     )
 
 
-FOR_PREDICTIONS: tuple[Step, ...] = (_predict_without_sight_lines, _predict)  # before ready
-FOR_THE_REST: tuple[Step, ...] = (_simulate,)
+def _locate() -> None:
+    mission, window = _tiny_mission()
+    trial = FieldTrial(mission, window, window)
+    trial.fix(np.full(len(mission.service_points), 412.0))
+
+
+def _plan() -> None:
+    coverage = Coverage(scene := Scene(*_tiny_mission()), 1, 1, np.random.default_rng(0))
+    coverage.add_spots(scene.sps()[:1])
+    coverage.of(np.arange(1))
+
+
+def _forecast() -> None:
+    Forecaster(*_tiny_mission()).estimate(1, 0)
+
+
+FOR_PREDICTIONS: tuple[Step, ...] = (
+    _predict_without_sight_lines,
+    _forecast,
+    _predict,
+)  # before ready
+FOR_THE_REST: tuple[Step, ...] = (_locate, _plan, _simulate)
 EVERY_STEP = FOR_PREDICTIONS + FOR_THE_REST
 
 
@@ -109,7 +133,7 @@ def _tiny_mission() -> tuple[Mission, Window]:
     ]
     center = Position(lat=0, lon=0)
     mission = Mission(
-        terrain=Terrain.model_construct(id="", name="", cell_size_m=1000, warnings=[]),  # type: ignore[call-arg]
+        terrain=Terrain.model_construct(id="", name="", cell_size_m=1000, sigma_m=1, warnings=[]),  # type: ignore[call-arg]
         area=Area(center=center, radius_m=10),
         center=center,
         radius_m=10,

@@ -56,12 +56,21 @@ def possible_moves(mission: Mission) -> Moves:
     return Moves(np.array(sps), list(texts), east_m, north_m, np.array(heights_m, float))
 
 
+def surroundings_m(mission: Mission) -> float:
+    """How far beyond the area the region of a successful fix may reach."""
+    return min(2 * mission.requirements.max_error_m, 600) + mission.area.spacing_m + 50
+
+
 def box_for(mission: Mission, grid: Grid) -> Box:
-    """The cells under the area, the SPs and, within the limit, the moves that advice tries."""
+    """The cells under the area and the SPs; within the limit, also those that are near them."""
     sps, moves = mission.service_points, possible_moves(mission)
-    needed = np.hstack([mission.samples.rim(), np.transpose([(p.east_m, p.north_m) for p in sps])])
+    rim_m = np.array(mission.samples.rim())
+    needed = np.hstack([rim_m, np.transpose([(p.east_m, p.north_m) for p in sps])])
+    around_m = [
+        rim_m + surroundings_m(mission) * np.array([[x], [y]]) for x in (-1, 1) for y in (-1, 1)
+    ]
     boxes = [
         box_around(grid, *mission.frame.to_lat_lon(*places))
-        for places in (np.hstack([needed, (moves.east_m, moves.north_m)]), needed)
+        for places in (np.hstack([needed, (moves.east_m, moves.north_m), *around_m]), needed)
     ]
     return next((box for box in boxes if box.cells <= MAX_WINDOW_CELLS), boxes[-1])

@@ -22,6 +22,10 @@ class PointMap:
     ground_m: Floats
     points: Records  # of app.integrity.points.POINT
     hazardous_area: Ints
+    success_probability: Floats | None = None  # only when judged by `field`
+
+    def arrays(self) -> dict[str, Any]:
+        return {name: array for name, array in vars(self).items() if array is not None}
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,22 @@
 """A request with everything settled: what a worker needs, besides the terrain window."""
 
+from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
+import numpy as np
 import shapely
 from pydantic import BaseModel, Field
 
+from app.errors import TooMuchWork
 from app.integrity.eta import Budgets
-from app.integrity.links import LinkModel, loss_at_1_m_db, range_sigma_m
+from app.integrity.links import LinkModel, loss_at_1_m_db
+from app.missions.assumptions import (
+    FieldAssumptions,
+    SettledAssumptions,
+    cautious_sigma_m,
+    settle_assumptions,
+)
 from app.missions.base import Notice, Position
 from app.missions.polygons import Geometry
 from app.missions.requests import Area, RadioModel, Requirements
@@ -15,8 +25,7 @@ from app.missions.samples import Circle, Region, Samples, Shape, sample
 from app.missions.stored_terrain import Terrain
 from app.terrain.frame import Frame
 
-# The method takes links to be independent, and two from nearly one spot are not.
-SEPARATION_M = 50
+_MOST_FINE_POINTS = 24_000
 
 
 class SettledRequirements(Requirements):
@@ -26,6 +35,19 @@ class SettledRequirements(Requirements):
 
 class SettledRadioModel(RadioModel):
     terrain_sigma_m: float
+
+
+def field_sigma_m(terrain: Terrain, given_m: float | None) -> float:
+    """The field's default height error. `given_m` is one that was given for the paper's figures."""
+    return max(terrain.sigma_m or cautious_sigma_m(terrain.cell_size_m), given_m or 0.0)
+
+
+def _default_field(mission: dict[str, Any]) -> SettledAssumptions:
+    """For a mission that was stored without any."""
+    model = mission["model"]
+    given_m = model.terrain_sigma_m if mission["sigma_was_given"] else None
+    sigma_m = field_sigma_m(mission["terrain"], given_m)
+    return settle_assumptions(FieldAssumptions(), sigma_m, model.noise_m())
 
 
 class Mission(BaseModel):
@@ -39,6 +61,7 @@ class Mission(BaseModel):
     requirements: SettledRequirements
     model: SettledRadioModel
     sigma_was_given: bool
+    field: SettledAssumptions = Field(default_factory=_default_field)
     keep_out: list[Geometry] = []
     warnings: list[Notice] = []  # about the request itself; its result repeats them
 
@@ -64,7 +87,7 @@ class Mission(BaseModel):
             float(radio.path_loss_exponent),
             float(radio.shadowing_sigma_db),
             float(radio.internal_fault_probability),
-            range_sigma_m(radio.response_delay_s, radio.clock_tolerance_ppm),
+            float(radio.noise_m()),
         )
 
     @property
@@ -78,6 +101,20 @@ class Mission(BaseModel):
     def offset_samples(self) -> Samples:
         """The points half a spacing from the sample points each way."""
         return sample(self.shape, self.area.spacing_m, offset=0.5)
+
+    def fine_samples(self) -> Samples:
+        """The grid of a quarter of the spacing; of a large area, points drawn from it."""
+        step_m, samples = self.area.spacing_m / 4, self.samples
+        if 16 * len(samples) <= _MOST_FINE_POINTS:
+            with suppress(TooMuchWork):  # small parts, far apart
+                return sample(self.shape, step_m)
+        random = np.random.default_rng(0)
+        some = np.sort(random.integers(len(samples), size=_MOST_FINE_POINTS))
+        cols, rows = 4 * np.array([samples.cols[some], samples.rows[some]]) + random.integers(
+            -2, 2, (2, len(some))
+        )
+        inside = self.shape.holds(cols * step_m, rows * step_m)
+        return Samples(cols[inside], rows[inside], cols[inside] * step_m, rows[inside] * step_m)
 
     def keep_out_shape(self) -> shapely.Geometry:
         """In the local frame; empty if there is none."""

@@ -14,6 +14,8 @@ from pydantic import (
 
 from app.integrity.events import TESTED
 from app.integrity.link_table import MAX_SERVICE_POINTS
+from app.integrity.links import range_sigma_m
+from app.missions.assumptions import FieldAssumptions
 from app.missions.base import (
     MAX_DISTANCE_M,
     Input,
@@ -98,7 +100,11 @@ class Ring(Input):
 
     count: Count = Field(8, description="K, the number of service points.")
     radius_m: float | None = Field(
-        None, ge=1, le=MAX_DISTANCE_M, description="Default: `requirements.min_distance_m`."
+        None,
+        ge=1,
+        le=MAX_DISTANCE_M,
+        description="Default: `requirements.min_distance_m`; judged by `field`, at least the "
+        "area's radius + 200.",
     )
     first_bearing_deg: float = Field(
         0, ge=-360, le=360, description="Of SP1, clockwise from true north."
@@ -162,8 +168,17 @@ class Requirements(Input):
     max_error_m: float = Field(
         20, ge=0.01, le=10_000, description="η_REQ: the tolerable error, on each axis."
     )
-    judge_by: Literal["both", "eta_star", "protection_level"] = Field(
-        "both", description="Which figures must stay within `max_error_m`."
+    judge_by: Literal["both", "eta_star", "protection_level", "field"] = Field(
+        "both",
+        description="Which of the paper's figures must stay within `max_error_m`; or `field`, "
+        "where the forecast of success decides instead.",
+    )
+    min_success_probability: float = Field(
+        0.9,
+        ge=0,
+        le=1,
+        description="The least chance that the flight ends in an `ok` fix by the field's rule. "
+        "A go by the paper's figures that falls short of it carries `fragile_go`.",
     )
     hazard_threshold_m: float | None = Field(
         None,
@@ -182,10 +197,10 @@ class Requirements(Input):
     )
     min_distance_m: float | None = Field(
         None,
-        ge=100,
+        ge=0,
         le=MAX_DISTANCE_M,
-        description="d_min: from the centre to any SP. Default: the area's radius + 200; "
-        "at least the radius + 100.",
+        description="d_min: from the centre to any SP. Default: the area's radius + 200, and at "
+        "least the radius + 100. Judged by `field`, it defaults to 0 and has no least value.",
     )
     min_height_m: float = Field(
         20, ge=0, le=10_000, description="The least height of an SP above the ground."
@@ -242,6 +257,13 @@ class RadioModel(Input):
     clock_tolerance_ppm: float = Field(
         10, ge=0.001, le=1000, description="O_U: the tolerance of the phone's crystal."
     )
+    range_sigma_m: float | None = Field(
+        None,
+        ge=0.01,
+        le=1000,
+        description="σ_C: the noise of one range, for a radio whose noise is known. "
+        "Default: what the reply delay and the clock's tolerance give.",
+    )
     internal_fault_probability: float = Field(
         1e-6, ge=0, le=0.5, description="P_IF: the chance of an equipment fault in one range."
     )
@@ -255,6 +277,11 @@ class RadioModel(Input):
         "exact", description="Of the residual of N ranges: `exact` is N − 2, `paper` is N − 3."
     )
 
+    def noise_m(self, reply_delay_s: float = 0.0) -> float:
+        """σ_C. A reply slower than `response_delay_s` gives the phone's clock longer to drift."""
+        delay_s = max(reply_delay_s, self.response_delay_s)
+        return self.range_sigma_m or range_sigma_m(delay_s, self.clock_tolerance_ppm)
+
 
 class PredictionRequest(Input):
     terrain_id: str | None = Field(
@@ -267,6 +294,7 @@ class PredictionRequest(Input):
     layout: Layout = Field(default_factory=Layout)
     requirements: Requirements = Field(default_factory=Requirements)
     model: RadioModel = Field(default_factory=RadioModel)
+    field: FieldAssumptions = Field(default_factory=FieldAssumptions)
     keep_out: Zones = Field(
         [], description="GeoJSON polygons that no SP may be in, and that routes go round."
     )

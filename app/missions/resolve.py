@@ -7,9 +7,10 @@ import numpy as np
 
 from app.errors import InvalidRequest, TerrainNotCovering, TooMuchWork
 from app.missions.area import settle_area
+from app.missions.assumptions import FieldAssumptions, settle_assumptions
 from app.missions.base import MAX_DISTANCE_M, Notice, Position
 from app.missions.locate import Locator
-from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
+from app.missions.mission import Mission, SettledRadioModel, SettledRequirements, field_sigma_m
 from app.missions.requests import AltitudeReference, LayoutPoint, PredictionRequest, Ring
 from app.missions.results import ServicePoint
 from app.missions.samples import Samples
@@ -42,6 +43,7 @@ class Site(NamedTuple):
     radius_m: float
     samples: Samples
     min_distance_m: float
+    ring_radius_m: float  # the default
     points: list[SettledPoint]
     warnings: list[Notice]  # the locator's own list, so it holds later ones too
 
@@ -50,11 +52,15 @@ def fill_in(request: Request, locator: Locator) -> tuple[Request, Site]:
     """A copy with places read, and with every default that does not depend on the terrain."""
     request = request.model_copy(deep=True)
     frame, radius_m, samples = settle_area(request.area, locator)
-    near_m = _min_distance_m(request.requirements.min_distance_m, radius_m)
-    request.requirements.min_distance_m = near_m
-    site = Site(frame, radius_m, samples, near_m, [], locator.warnings)
+    needs = request.requirements
+    if needs.judge_by == "field":
+        needs.min_distance_m = needs.min_distance_m or 0.0
+        ring_m = max(needs.min_distance_m, min(radius_m + MARGIN_M, MAX_DISTANCE_M))
+    else:
+        needs.min_distance_m = ring_m = _min_distance_m(needs.min_distance_m, radius_m)
+    site = Site(frame, radius_m, samples, needs.min_distance_m, ring_m, [], locator.warnings)
     if ring := request.layout.ring:
-        ring.radius_m = ring.radius_m or near_m
+        ring.radius_m = ring.radius_m or ring_m
         site.points.extend(ring_points(ring, site))
     for k, point in enumerate(request.layout.points or []):
         point.name = point.name or f"SP{k + 1}"
@@ -97,7 +103,7 @@ def _min_distance_m(given_m: float | None, radius_m: float) -> float:
 def ring_points(ring: Ring, site: Site) -> list[SettledPoint]:
     bearing_deg = ring.first_bearing_deg + 360 * np.arange(ring.count) / ring.count
     lats, lons = site.frame.to_lat_lon(
-        *from_polar(bearing_deg, ring.radius_m or site.min_distance_m)
+        *from_polar(bearing_deg, ring.radius_m or site.ring_radius_m)
     )
     height = ring.model_dump(include={"altitude_m", "altitude_reference"})
     return [
@@ -145,6 +151,10 @@ def mission_on(terrain: StoredTerrain, request: PredictionRequest, site: Site) -
     """A mission with no SPs yet. Fills the terrain's defaults into `request`."""
     sigma_m = request.model.terrain_sigma_m or terrain.info.sigma_m
     request.terrain_id, request.model.terrain_sigma_m = terrain.info.id, sigma_m or 1.0
+    field = settle_assumptions(
+        request.field, field_sigma_m(terrain.info, sigma_m), request.model.noise_m()
+    )
+    request.field = FieldAssumptions(**dict(field))
     return Mission(
         terrain=terrain.info,
         area=request.area,
@@ -154,6 +164,7 @@ def mission_on(terrain: StoredTerrain, request: PredictionRequest, site: Site) -
         requirements=SettledRequirements(**dict(request.requirements)),
         model=SettledRadioModel(**dict(request.model)),
         sigma_was_given=sigma_m is not None,
+        field=field,
         keep_out=request.keep_out,
         warnings=site.warnings,
     )

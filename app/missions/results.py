@@ -4,6 +4,7 @@ from typing import Annotated, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
+from app.missions.assumptions import SettledAssumptions
 from app.missions.base import Notice, Position
 
 Verdict = Literal["go", "no_go"]
@@ -59,6 +60,7 @@ class SamplePoint(BaseModel):
     eta_m: Bound
     protection_level_m: Bound
     fix_probability: float
+    success_probability: float | None = Field(None, description="Only when judged by `field`.")
 
 
 class VoteTable(BaseModel, Generic[Number]):
@@ -96,10 +98,24 @@ class HazardousArea(BaseModel):
     tried_moves: list[TriedMove] = Field(description="The moves in `advice`, for programs.")
 
 
+class Forecast(SettledAssumptions):
+    """How real flights would end, with the assumptions that it rests on."""
+
+    success_probability: float = Field(
+        description="The chance that the flight ends in an `ok` fix by the field's rule, for a "
+        "person anywhere in the area."
+    )
+    success_uncertainty: float = Field(
+        description="Half the width of its 95% interval, from the number of flights drawn. Real "
+        "terrain may differ from the forecast by a few points more."
+    )
+    median_bound_m: Bound = Field(description="Of those flights' fixes. Null is unbounded.")
+    flight_count: int
+
+
 class Headline(BaseModel):
     verdict: Verdict = Field(
-        description="It covers the sample points only, and the limit holds on each axis: "
-        "20 m allows 28 m diagonally."
+        description="By `requirements.judge_by`. The limit holds on each axis."
     )
     reasons: list[Notice] = Field(description="Each requirement that failed.")
     eta_star_m: Bound = Field(
@@ -114,7 +130,19 @@ class Headline(BaseModel):
         description="The chance of a fault-free position with no alarm: the mean over the points."
     )
     lowest_fix_probability: float
-    share_within_limit: float = Field(description="Of the sample points, by the figures judged.")
+    share_within_limit: float = Field(
+        description="Of the sample points, by the figures judged. Judged by `field`, those whose "
+        "own forecast reaches `min_success_probability`."
+    )
+    field: Forecast | None = Field(None, description="Absent from jobs stored without a forecast.")
+
+
+class PaperVerdict(BaseModel):
+    """What `judge_by: both` makes of the same layout."""
+
+    verdict: Verdict
+    reasons: list[Notice]
+    share_within_limit: float
 
 
 class AreaSummary(BaseModel):
@@ -138,4 +166,5 @@ class PredictionResult(Headline):
     service_points: list[ServicePoint]
     hazardous_areas: list[HazardousArea]
     layout: ExplicitLayout
+    paper: PaperVerdict | None = Field(None, description="Only when judged by `field`.")
     software_version: str

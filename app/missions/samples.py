@@ -10,7 +10,7 @@ from app.arrays import Bools, Floats, Ints
 from app.errors import InvalidRequest, TooMuchWork
 from app.missions.base import MAX_DISTANCE_M
 from app.missions.polygons import Geometry
-from app.terrain.frame import Frame
+from app.terrain.frame import Frame, from_polar
 
 MAX_POINTS = 1_000_000
 MAX_GRID_CELLS = 16_000_000  # in the box around an area: maps are dense arrays of this size
@@ -106,6 +106,19 @@ def sample(shape: Shape, spacing_m: float, offset: float = 0.0) -> Samples:
     if len(row) > MAX_POINTS:
         raise _too_many_points(len(row), spacing_m)
     return Samples(cols[col], rows[row], east_m[col], north_m[row])
+
+
+def scatter(shape: Shape, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+    """East and north of places drawn evenly from anywhere in a shape."""
+    if isinstance(shape, Circle):
+        turn, share = random.random((2, count))
+        return from_polar(360 * turn, shape.radius_m * np.sqrt(share))
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shape.outline))
+    areas_m2 = shapely.area(triangles)
+    corners_m = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    drawn_m = corners_m[random.choice(len(areas_m2), count, p=areas_m2 / areas_m2.sum())]
+    east_m, north_m = np.einsum("nc,ncx->xn", random.dirichlet([1, 1, 1], count), drawn_m)
+    return east_m, north_m
 
 
 def _too_many_points(count: int, spacing_m: float) -> TooMuchWork:

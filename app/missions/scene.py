@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from app.arrays import Floats, Records
 from app.integrity.eta import MAX_WORK
+from app.integrity.fix import Receiver
 from app.integrity.levels import Stakes
 from app.integrity.links import Priors, link_priors
 from app.integrity.points import Assessor
+from app.integrity.solver import Earth
 from app.missions.mission import Mission
 from app.missions.results import ServicePoint
 from app.terrain.sightlines import UP
@@ -79,4 +81,15 @@ def stakes_of(mission: Mission) -> Stakes:
     limit_m = float(needs.max_error_m)
     if needs.judge_by == "protection_level":
         return Stakes(False, (float(needs.hazard_threshold_m), limit_m), math.inf)
-    return Stakes(False, (limit_m, limit_m), limit_m if needs.judge_by == "both" else -math.inf)
+    return Stakes(False, (limit_m, limit_m), -math.inf if needs.judge_by == "eta_star" else limit_m)
+
+
+def receiver_of(mission: Mission) -> Receiver:
+    places = np.array([(sp.lat, sp.lon, sp.altitude_amsl_m) for sp in mission.service_points])
+    return Receiver(
+        Earth(*mission.frame.radii_m()),
+        mission.frame.to_cartesian(*places.T),
+        mission.link_model.range_sigma_m,
+        mission.requirements.false_alarm_probability,
+        mission.requirements.missed_detection_probability,
+    )

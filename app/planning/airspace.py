@@ -1,5 +1,7 @@
 """The hard limits: where a service point may be put."""
 
+import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,15 +13,15 @@ from app.arrays import Floats
 from app.missions.resolve import COORDINATE_TOLERANCE_M
 from app.missions.results import ServicePoint
 from app.missions.scene import Scene
+from app.planning.battery import Battery
 from app.planning.models import SettledSearch
+from app.planning.spots import HEIGHT, gaps_m
 from app.terrain.frame import from_polar, to_polar
 from app.terrain.sightlines import EAST, NORTH, UP
 
-# A spot is a sight line's end, with these further columns.
-LAT, LON, HEIGHT = range(5, 8)
-
 LEVEL_M = 0.01  # altitudes this close are one
-_PROBES = 6000
+_PROBES = 6000  # enough to find a narrow strip between keep-out zones
+_OVERHEAD_M = 200  # judged by the field, the best spots are over the area or this near it
 _MARGIN_M = 0.05  # keeps a rounded coordinate inside a limit
 
 
@@ -29,6 +31,7 @@ class Airspace:
 
     scene: Scene
     search: SettledSearch
+    battery: Battery
     level_m: float | None = None
 
     @cached_property
@@ -45,16 +48,21 @@ class Airspace:
         """Spots all over it. Most are at the ceiling, where sight lines are best."""
         needs = self.scene.mission.requirements
         near_m, far_m = self.scene.mission.requirements.min_distance_m, self.search.max_distance_m
+        # Draws past either end are pulled back to it, because the best spots are often there.
         distance_m = near_m + (far_m - near_m) * random.uniform(-0.15, 1.1, _PROBES)
+        if needs.judge_by == "field":
+            rim_m = np.clip(self.scene.mission.radius_m + _OVERHEAD_M, near_m, far_m)
+            evenly_m = np.sqrt(random.uniform(near_m**2, rim_m**2, _PROBES))
+            distance_m = np.where(random.random(_PROBES) < 0.75, evenly_m, distance_m)
         drop = np.maximum(random.uniform(-4, 1, _PROBES), 0)
         height_m = needs.max_height_m - drop * (needs.max_height_m - needs.min_height_m)
         return self._spots(random.uniform(0, 360, _PROBES), distance_m, height_m)
 
     def jitter(self, spots: Floats, random: np.random.Generator) -> Floats:
         """A spot near each of some others, where there is one."""
-        reach_m = self.scene.mission.requirements.min_distance_m * 10 ** random.uniform(
-            -1.6, -0.7, len(spots)
-        )
+        mission = self.scene.mission
+        scale_m = max(mission.requirements.min_distance_m, min(mission.radius_m, 400) + 100)
+        reach_m = scale_m * 10 ** random.uniform(-1.6, -0.7, len(spots))  # a 40th to a 5th of it
         east_m, north_m, up_m = random.standard_normal((3, len(spots))) * reach_m
         bearing_deg, distance_m = to_polar(spots[:, EAST] + east_m, spots[:, NORTH] + north_m)
         return self._spots(bearing_deg, distance_m, spots[:, HEIGHT] + 0.1 * reach_m + 0.1 * up_m)
@@ -115,45 +123,35 @@ class Airspace:
             search.min_count <= len(sps) <= search.max_count
             and (is_level(sps) or not search.level_flight)
             and not any(breach for sp in sps for breach in self.breaches(sp))
+            and all(
+                math.dist((a.east_m, a.north_m), (b.east_m, b.north_m))
+                >= search.min_separation_m - _MARGIN_M
+                for a, b in itertools.combinations(sps, 2)
+                if not (a.locked and b.locked)
+            )
+            and self.battery.can_fly(self.exactly(sps))
         )
 
-    def pack(self, fixed: Floats, spots: Floats) -> Floats | None:
-        """`fixed`, and the first spots far enough apart to make up `min_count`, if there are."""
-        while True:
+    def apart(self, fixed: Floats, spots: Floats, most: float = math.inf) -> Floats:
+        """`fixed`, and then each spot in turn that is far enough from those before it."""
+        while len(fixed) < most:
             spots = spots[
                 gaps_m(spots, fixed).min(axis=1, initial=1e9) >= self.search.min_separation_m
             ]
-            if len(fixed) >= self.search.min_count:
-                return fixed
             if len(spots) == 0:
-                return None
+                break
             fixed = np.vstack([fixed, spots[0]])
+        return fixed
+
+    def pack(self, fixed: Floats, spots: Floats) -> Floats | None:
+        """`min_count` spots that fit, if there are. With a battery to spare, those nearest home."""
+        if self.search.endurance_s and len(spots):
+            # The way down is slow, so a metre of height costs as much as three over the ground.
+            away_m = np.linalg.norm((spots[:, : UP + 1] - self.battery.home_m) * (1, 1, 3), axis=1)
+            spots = spots[np.argsort(away_m, kind="stable")]
+        packed = self.apart(fixed, spots, self.search.min_count)
+        return packed if len(packed) >= self.search.min_count else None
 
 
 def is_level(sps: list[ServicePoint]) -> bool:
     return not sps or bool(np.ptp([sp.altitude_amsl_m for sp in sps]) <= LEVEL_M)
-
-
-def gaps_m(spots: Floats, others: Floats) -> Floats:
-    """Over the ground, from each spot to each of the others."""
-    east_m, north_m = (spots[:, None, axis] - others[:, axis] for axis in (EAST, NORTH))
-    return np.sqrt(east_m**2 + north_m**2)
-
-
-def tour_m(layouts: Floats) -> Floats:
-    """The flight round each layout's spots, in order of bearing."""
-    order = np.argsort(np.arctan2(layouts[..., EAST], layouts[..., NORTH]), axis=-1)
-    places_m = np.take_along_axis(layouts[..., : UP + 1], order[..., None], axis=-2)
-    return np.linalg.norm(places_m - np.roll(places_m, 1, axis=-2), axis=-1).sum(axis=-1)
-
-
-def service_point(spot: Floats, name: str) -> ServicePoint:
-    return ServicePoint(
-        name=name,
-        lat=spot[LAT],
-        lon=spot[LON],
-        east_m=spot[EAST],
-        north_m=spot[NORTH],
-        altitude_amsl_m=spot[UP],
-        height_above_ground_m=spot[HEIGHT],
-    )

@@ -6,8 +6,8 @@ from app.arrays import Floats, Heights, Ints
 from app.missions.scene import Scene
 from app.terrain.sightlines import ROW
 
-# The watched points are the area's even sample, points added to it, and the offset grid's.
-EVEN, ADDED, OFFSET = range(3)
+# The watched points are the area's even sample, points added to it, and points between them.
+EVEN, ADDED, BETWEEN = range(3)
 
 
 class ClearanceCache:

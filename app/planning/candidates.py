@@ -1,5 +1,7 @@
-"""The airspaces worth searching, or the conflict of limits that leaves none."""
+"""The spots worth searching, or the conflict of limits that leaves none."""
 
+import itertools
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,13 +10,15 @@ from app.arrays import Floats
 from app.errors import InvalidRequest
 from app.missions.results import ServicePoint
 from app.missions.scene import Scene
-from app.planning.airspace import HEIGHT, Airspace, is_level
+from app.planning.airspace import Airspace, is_level
+from app.planning.battery import Battery
 from app.planning.models import SettledSearch
+from app.planning.spots import HEIGHT, service_point
 from app.terrain.frame import to_polar
 from app.terrain.sightlines import EAST, NORTH, UP
 
-_LEVELS = 12
-_LEVELS_KEPT = 4
+# For a level flight: altitudes looked at, and those searched. Each takes a share of the time.
+_LEVELS, _LEVELS_KEPT = 12, 4
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,10 @@ def candidate_sets(
     scene: Scene, search: SettledSearch, start: list[ServicePoint]
 ) -> list[CandidateSet]:
     """One, or with `level_flight` one for each promising altitude."""
-    free, locked = Airspace(scene, search), [sp for sp in start if sp.locked]
+    free, locked = (
+        Airspace(scene, search, Battery(scene, search)),
+        [sp for sp in start if sp.locked],
+    )
     _check_locked(free, locked)
 
     def scattered(airspace: Airspace) -> CandidateSet | None:
@@ -45,7 +52,7 @@ def candidate_sets(
             field=free.keep_out_field if scene.mission.keep_out else "search.max_distance_m",
         )
     if not search.level_flight:
-        return [anywhere]
+        return _flyable([anywhere])
     levels = [locked[0].altitude_amsl_m] if locked else _levels_m(anywhere, start)
     found = [each for level in levels if (each := scattered(replace(free, level_m=level)))]
     if not found:
@@ -54,7 +61,29 @@ def candidate_sets(
             "max_height_m above the ground. Widen that band, or drop level_flight.",
             field="search.level_flight",
         )
-    return sorted(found, key=_sectors_open, reverse=True)[:_LEVELS_KEPT]
+    return _flyable(sorted(found, key=_sectors_open, reverse=True))
+
+
+def _flyable(sets: list[CandidateSet]) -> list[CandidateSet]:
+    """The first few whose shortest flight the battery allows."""
+    battery, search = sets[0].airspace.battery, sets[0].airspace.search
+    if kept := list(
+        itertools.islice((each for each in sets if battery.can_fly(each.packed)), _LEVELS_KEPT)
+    ):
+        return kept
+    time_s = battery.time_s([service_point(spot, "An SP") for spot in sets[0].packed])
+    if time_s == math.inf:
+        raise InvalidRequest(
+            "There is no route from search.home to the service points. Check that it is on known "
+            "terrain, and outside every keep-out zone.",
+            field="search.home",
+        )
+    raise InvalidRequest(
+        f"A flight to the {len(sets[0].packed)} service points nearest home takes {time_s:,.0f} s, "
+        f"and search.endurance_s is {search.endurance_s:g}. Take off nearer, or lower "
+        "search.min_count.",
+        field="search.endurance_s",
+    )
 
 
 def _check_locked(airspace: Airspace, locked: list[ServicePoint]) -> None:

@@ -8,9 +8,11 @@ import numpy as np
 from app.arrays import Floats
 from app.missions.samples import Samples
 from app.missions.scene import Scene
+from app.prediction.cap import next_size
 from app.prediction.verdict import judged_m, verdict_floor_m
 
-_BLOCK = 512
+_STRIDE = 7
+_MOST_POINTS = 4096
 
 
 def check_grid(
@@ -27,13 +29,17 @@ def check_grid(
     """
     needs = scene.mission.requirements
     error_m, fix = np.full(len(samples), math.inf), np.zeros(len(samples))
-    blocks = math.ceil(len(samples) / _BLOCK)
-    for first in range(blocks):
+    # Spread over the area, so that trouble shows early.
+    left, size = np.argsort(np.arange(len(samples)) % _STRIDE, kind="stable"), 64
+    while len(left):
         tick()
-        block = slice(first, None, blocks)  # spread over the area, so that trouble shows early
-        users = scene.users(samples.east_m[block].copy(), samples.north_m[block].copy())
+        block, left = left[:size], left[size:]
+        users = scene.users(samples.east_m[block], samples.north_m[block])
         clearance_m = scene.clearances_m(users, sps)
-        points = scene.assess(users, sps, clearance_m, verdict_floor_m(needs, floor_m))
+        points, effort = scene.assessor(len(sps)).assess_within(
+            users, sps, clearance_m, verdict_floor_m(needs, floor_m)
+        )
+        size = min(next_size(len(block), int(effort["work"].sum())), _MOST_POINTS)
         error_m[block], fix[block] = judged_m(points, needs), points["fix_probability"]
         if error_m[block].max() > give_up_m:
             break

@@ -4,9 +4,9 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from app.missions.base import MAX_DISTANCE_M, Input
-from app.missions.mission import SEPARATION_M
-from app.missions.requests import Count, PredictionRequest, Zones
+from app.field.links import SEPARATION_M
+from app.missions.base import MAX_DISTANCE_M, Input, Position
+from app.missions.requests import Count, Place, PredictionRequest, Zones
 from app.missions.results import Bound, ExplicitLayout, Headline, PredictionResult, ServicePoint
 
 _MIN_COUNT, _MAX_COUNT = 8, 16
@@ -21,8 +21,8 @@ class Search(Input):
         None,
         ge=100,
         le=MAX_DISTANCE_M,
-        description="From the centre. Default: twice `requirements.min_distance_m`. "
-        "An SP is never put off the terrain.",
+        description="From the centre. Default: twice `requirements.min_distance_m`; judged by "
+        "`field`, at least the area's radius + 400. An SP is never put off the terrain.",
     )
     min_separation_m: float = Field(
         SEPARATION_M,
@@ -31,13 +31,27 @@ class Search(Input):
         description="From each SP that is placed to any other. The method takes links to be "
         "independent, and two from one spot are not.",
     )
-    time_limit_s: float = Field(10, ge=0.1, le=600, description="For the search.")
+    time_limit_s: float = Field(
+        10,
+        ge=0.1,
+        le=600,
+        description="A plan ends within this, plus 2 s and one prediction of its layout.",
+    )
     seed: int = Field(0, ge=0, le=2**53, description="The same seed gives the same layout.")
     level_flight: bool = Field(False, description="Keep every SP at one altitude.")
     keep_out: Zones = Field([], description="Added to the request's own `keep_out`.")
+    home: Place | None = Field(None, description="The take-off point, for the flight time.")
+    endurance_s: float | None = Field(
+        None,
+        gt=0,
+        le=86_400,
+        description="A hard limit on the flight from `home`, as `/route` times it by default.",
+    )
 
     @model_validator(mode="after")
-    def _counts_agree(self) -> Self:
+    def _limits_agree(self) -> Self:
+        if self.endurance_s and self.home is None:
+            raise ValueError("endurance_s needs home: say where the drone takes off")
         # A default gives way to what was asked for.
         if "min_count" not in self.model_fields_set:
             self.min_count = min(self.min_count, self.max_count)
@@ -50,6 +64,7 @@ class Search(Input):
 
 class SettledSearch(Search):
     max_distance_m: float
+    home: Position | None = None
 
 
 class PlanRequest(PredictionRequest):
@@ -73,10 +88,10 @@ class Move(BaseModel):
 
 
 class OffsetCheck(BaseModel):
-    """The final layout on a grid shifted by half a spacing each way."""
+    """The final layout on a grid between the sample points, by the paper's figures."""
 
     point_count: int
-    share_within_limit: float | None = Field(description="Null if that grid has no point.")
+    share_within_limit: float | None = Field(description="Null if it was not checked.")
     worst_m: Bound
 
 
@@ -96,20 +111,32 @@ class SearchReport(BaseModel):
     layouts_tried: int
 
 
-class BestSoFar(BaseModel):
-    """By the search's own figures. Only the result is a verdict."""
-
+class Standing(BaseModel):
     meets_requirements: bool
-    service_point_count: int
     share_within_limit: float
     worst_m: Bound
     fix_probability: float
+    success_probability: float | None = Field(
+        None, description="Judged by `field`. The share and the fix probability then repeat it."
+    )
+
+
+class BestSoFar(Standing):
+    """By the search's own figures. Only the result is a verdict."""
+
+    service_point_count: int
     layout: ExplicitLayout
 
 
 class PlanResult(PredictionResult):
-    start: Start | None = Field(description="Null if the starting layout is off the terrain.")
+    start: Start | None = Field(
+        description="Null if the starting layout is off the terrain, or too slow to assess."
+    )
     moves: list[Move]
-    offset_check: OffsetCheck
+    offset_check: OffsetCheck = Field(description="Halfway between the sample points.")
+    fine_check: OffsetCheck | None = Field(
+        None, description="Of a go by the paper's figures, at a quarter of the spacing."
+    )
+    flight_time_s: int | None = Field(None, description="From `search.home`, if there is a route.")
     remedies: list[Remedy] = Field(description="What would help, when no go was found.")
     search: SearchReport

@@ -8,8 +8,8 @@ from scipy.optimize import linear_sum_assignment
 
 from app.arrays import Floats
 from app.missions.results import ServicePoint
-from app.planning.airspace import gaps_m, service_point
 from app.planning.models import Move
+from app.planning.spots import gaps_m, service_point
 
 
 def name_spots(spots: Floats, start: list[ServicePoint]) -> tuple[list[ServicePoint], list[Move]]:

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from app.errors import Refusal
+from app.missions.extent import box_for
 from app.missions.finished import PointMap
 from app.missions.mission import Mission
 from app.missions.results import ExplicitLayout, PredictionResult, ServicePoint
@@ -15,25 +16,59 @@ from app.missions.scene import Scene
 from app.planning.grid_check import check_grid
 from app.planning.models import Remedy
 from app.prediction import verdict
-from app.terrain.window import Window
+from app.prediction.forecast import Forecaster
+from app.prediction.mirrors import mirror_reasons
 
 _CLIMBS_M = (20, 40, 80, 130, 200, 300, 450, 700, 1000)
+_WIDENINGS = (1.02, 1.06, 1.15, 1.4)  # of the limit that a first look says is enough
+_RADIUS_SHARES = (0.75, 0.5, 0.25)
+_FIRST_FLIGHTS = 300  # a quick look rules most changes out
 Changes = dict[str, dict[str, Any]]
 
 
 class Remedies:
-    def __init__(self, mission: Mission, window: Window, tick: Callable[[], None]) -> None:
-        self._mission, self._window, self._tick = mission, window, tick
-        self._needs = mission.requirements
+    def __init__(self, scene: Scene, tick: Callable[[], None]) -> None:
+        self._mission, self._window, self._tick = scene.mission, scene.window, tick
+        self._needs = scene.mission.requirements
 
-    def find(self, result: PredictionResult, point_map: PointMap) -> list[Remedy]:
-        if self._mission.area.spacing_m > self._needs.max_spacing_m:
-            return list(self._finer_sampling())
-        return [
-            *self._higher_ceiling(),
-            *self._smaller_area(point_map),
-            *self._looser_limit(result),
-        ]
+    def find(self, result: PredictionResult, point_map: PointMap) -> Iterator[Remedy]:
+        if self._needs.judge_by == "field":
+            yield from self._limit_that_succeeds()
+            yield from self._higher_ceiling()
+            yield from self._circle_that_succeeds()
+        elif self._mission.area.spacing_m > self._needs.max_spacing_m:
+            yield from self._finer_sampling()
+        else:
+            yield from self._higher_ceiling()
+            yield from self._smaller_area(point_map)
+            yield from self._looser_limit(result)
+
+    def _limit_that_succeeds(self) -> Iterator[Remedy]:
+        limit_m = Forecaster(self._mission, self._window).limit_for(
+            self._needs.min_success_probability
+        )
+        for widening in _WIDENINGS if limit_m < math.inf else ():
+            to_m = math.ceil(widening * max(limit_m, self._needs.max_error_m))
+            message = f"Set requirements.max_error_m to {to_m}: this layout is then a go."
+            for remedy in self._checked(
+                "looser_limit", message, {"requirements": {"max_error_m": to_m}}
+            ):
+                yield remedy
+                return
+
+    def _circle_that_succeeds(self) -> Iterator[Remedy]:
+        for share in _RADIUS_SHARES:
+            for remedy in self._circle(max(math.floor(share * self._mission.radius_m), 1)):
+                yield remedy
+                return
+
+    def _circle(self, radius_m: float) -> Iterator[Remedy]:
+        area: dict[str, Any] = {"radius_m": radius_m}
+        if self._mission.area.polygon:
+            area |= {"polygon": None, "center": self._mission.center.model_dump()}
+        message = f"Search a circle of radius {radius_m:g} m: this layout is then a go."
+        kept = {"min_distance_m": self._needs.min_distance_m}
+        yield from self._checked("smaller_area", message, {"area": area, "requirements": kept})
 
     def _finer_sampling(self) -> Iterator[Remedy]:
         spacing_m = self._needs.max_spacing_m
@@ -46,7 +81,8 @@ class Remedies:
             ceiling_m = self._needs.max_height_m + climb_m
             message = (
                 f"Raise requirements.max_height_m to {ceiling_m:g}: this layout, flown "
-                f"{climb_m} m higher, is then a go. A new plan may need less."
+                f"{climb_m} m higher, is then a go. A new plan may need less. That is over the "
+                f"present ceiling: check that the law, or an exemption, allows {ceiling_m:g} m."
             )
             changes = {"requirements": {"max_height_m": ceiling_m}}
             for remedy in self._checked("higher_ceiling", message, changes, sps):
@@ -67,13 +103,7 @@ class Remedies:
         usable = within & (mean_fix >= self._needs.min_fix_probability)
         usable &= radius_m >= np.maximum(distance_m[order] - 1e-6, self._mission.area.spacing_m)
         if usable.any():
-            best_m = float(radius_m[usable].max())
-            area: dict[str, Any] = {"radius_m": best_m}
-            if self._mission.area.polygon:
-                area |= {"polygon": None, "center": self._mission.center.model_dump()}
-            message = f"Search a circle of radius {best_m:g} m: this layout is then a go."
-            kept = {"min_distance_m": self._mission.requirements.min_distance_m}
-            yield from self._checked("smaller_area", message, {"area": area, "requirements": kept})
+            yield from self._circle(float(radius_m[usable].max()))
 
     def _looser_limit(self, result: PredictionResult) -> Iterator[Remedy]:
         options = [self._needs, self._needs.model_copy(update={"judge_by": "protection_level"})]
@@ -103,23 +133,36 @@ class Remedies:
             settings[section] |= fields
         try:
             mission = Mission(**settings)
-            samples, needs, scene = (
-                mission.samples,
-                mission.requirements,
-                Scene(mission, self._window),
+            scene = Scene(
+                mission, self._window.crop(box_for(mission, self._window.grid)), exact_levels=False
             )
         except (ValidationError, Refusal):  # the change is past a limit of its own
             return
-        limit_m = needs.max_error_m
-        error_m, fix = check_grid(
-            scene, samples, scene.sps(), limit_m, self._tick, give_up_m=limit_m
-        )
-        passes = error_m.max() <= limit_m and fix.mean() >= needs.min_fix_probability
-        if passes and not list(verdict.layout_reasons(mission)):
+        if not list(verdict.layout_reasons(mission)) and self._passes(scene):
             layout = ExplicitLayout.of(mission.service_points)
             yield Remedy.model_validate(
                 {"code": code, "message": message, "changes": changes, "layout": layout}
             )
+
+    def _passes(self, scene: Scene) -> bool:
+        self._tick()
+        mission, needs, sps = scene.mission, scene.mission.requirements, scene.sps()
+        if needs.judge_by == "field":
+            forecaster = Forecaster(mission, scene.window)
+            if forecaster.estimate(_FIRST_FLIGHTS, 0) < needs.min_success_probability - 0.05:
+                return False
+            users = scene.users(mission.samples.east_m, mission.samples.north_m)
+            voids = scene.window.has_voids and np.isnan(scene.clearances_m(users, sps)).any()
+            return not list(verdict.field_reasons(scene, forecaster.forecast(), int(voids)))
+        limit_m = needs.max_error_m
+        error_m, fix = check_grid(
+            scene, mission.samples, sps, limit_m, self._tick, give_up_m=limit_m
+        )
+        return (
+            error_m.max() <= limit_m
+            and fix.mean() >= needs.min_fix_probability
+            and not list(mirror_reasons(scene))
+        )
 
 
 def _raised(sp: ServicePoint, climb_m: float) -> ServicePoint:

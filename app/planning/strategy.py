@@ -1,37 +1,43 @@
-"""The search's stages: add SPs until it is a go, take out those not needed, then polish.
+"""The search when the paper's figures decide: find a go, make it likely to succeed, then mend it.
 
 Each stage ends after a set number of fruitless rounds, so the outcome does not depend on the
 machine. The clock only ever cuts a stage short, and the result then says so.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from time import monotonic
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from app.arrays import Floats
-from app.missions.results import PredictionResult, ServicePoint
+from app.arrays import Floats, Ints
+from app.missions.base import bounded
+from app.missions.results import ServicePoint
 from app.missions.samples import Samples
-from app.planning.cache import ADDED, OFFSET, ClearanceCache
+from app.planning.cache import ADDED, BETWEEN, ClearanceCache
 from app.planning.candidates import CandidateSet
+from app.planning.clock import Clock
+from app.planning.coverage import Coverage
 from app.planning.grid_check import check_grid
-from app.planning.local_search import LocalSearch, Trial
-from app.prediction.verdict import worst_judged_m
+from app.planning.local_search import MOST_SPOTS, LocalSearch
+from app.planning.models import Standing
+from app.planning.surround import Surround
+from app.planning.trial import Trial
 from app.terrain.sightlines import ROW
 
-_WATCHED = 1500  # a larger area is searched on a sample, and confirmed in full
-_ADDED_AT_ONCE = 200
-_SPOTS = 700
-_SPOTS_A_BATCH = 50
-_SHRINKING_SHARE = 0.7  # of the time, so that polishing always gets some
-_REMEDY_SHARE = 0.06  # kept back when it looks like a no-go
+_WATCHED = 1500  # a default map is watched whole; a larger one by a sample, and confirmed in full
+_ADDED_AT_ONCE = 200  # failing points lie together, so mending these mends most of the rest
+_SPOTS = 700  # about 45 m apart round a default area, which is as near as two SPs may be
+_SPOTS_A_BATCH = 50  # between looks at the clock
+_PEOPLE, _FLIGHTS = 300, 1000  # for the coverage and the forecast, which only rank goes here
+_REFLECTION_PRICE = 2.0  # a spot that reflects raises alarms, which the paper's go cannot afford
+_SUCCESS_SHARE = 0.5  # of the time left after the first go; mending gets the rest
+_REMEDY_SHARE = 0.06  # of the time, kept back when it looks like a no-go
 
-# Fruitless rounds before a stage gives up, for a limit of 10 s.
-_PATIENCE_GROWING, _PATIENCE_FULL, _PATIENCE_SHRINKING, _PATIENCE_POLISHING = 4, 60, 25, 20
+# Fruitless rounds before a stage gives up, for a limit of 10 s. Adding an SP helps more than
+# waiting does, so growing has little patience; at the most SPs, moving is all that is left.
+_PATIENCE_GROWING, _PATIENCE_FULL, _PATIENCE_REPAIRING, _PATIENCE_MENDING = 4, 60, 10, 8
 
-Report = Callable[[Trial | None, Floats | None], None]
 Goal = Callable[[Trial], bool]
 
 
@@ -40,11 +46,11 @@ def _is_go(trial: Trial) -> bool:
 
 
 def _is_clear(trial: Trial) -> bool:
-    return not (trial.shortfall or trial.offset_failures)
+    return not (trial.shortfall or trial.failures_between)
 
 
-class _TimeUp(Exception):
-    pass
+def _beats(other: Trial, trial: Trial) -> bool:
+    return trial.rank < other.rank
 
 
 class Planner:
@@ -52,80 +58,62 @@ class Planner:
         self,
         candidate_sets: list[CandidateSet],
         start: list[ServicePoint],
-        to_beat: PredictionResult | None,
-        time_s: float,
-        report: Report,
+        clock: Clock,
+        report: Callable[[Standing, Floats], None],
     ) -> None:
-        """`to_beat` is the start's result, if the start is within the limits.
-
-        `report` is called often, and with the trial and its spots when there is a new best.
-        """
-        self.cut_by_time_limit = False
-        self.first_go_at_s: float | None = None
-        self._candidate_sets, self._start, self._report = candidate_sets, start, report
+        """`report` is called with each new best layout."""
+        self.first_go_s: float | None = None
+        self.spots = candidate_sets[0].packed
+        self.fine_errors_m: Floats | None = None  # of `spots`, if they have met the fine grid
+        self._candidate_sets, self._start, self._clock, self._report = (
+            candidate_sets,
+            start,
+            clock,
+            report,
+        )
         self._scene, self._search = (
             candidate_sets[0].airspace.scene,
             candidate_sets[0].airspace.search,
         )
-        # A start with more margin than is asked for keeps it, and a go gains no SPs.
-        mission = self._scene.mission
-        start_m = worst_judged_m(to_beat, mission.requirements) if to_beat else math.inf
-        self.target_m = max(min(mission.requirements.hazard_threshold_m, start_m), 1e-3)
-        self._most_to_clear = (
-            len(start) if to_beat and not to_beat.reasons else self._search.max_count
-        )
         self._random = np.random.default_rng([self._search.seed, 1])
-        self._began_s, self._time_s, self._deadline_s = monotonic(), time_s, math.inf
-        self._users = self._watch(self._scene.mission.samples)
-        self._grids = [(self._scene.mission.samples, ADDED)]
-        self._local_searches: list[LocalSearch] = []
+        samples = self._scene.mission.samples
+        self._users = self._users_at(
+            samples, np.sort(self._random.permutation(len(samples))[:_WATCHED])
+        )
+        self._searches: list[LocalSearch | Surround] = []
         self._best: Trial | None = None
-        self._best_spots = candidate_sets[0].packed
+        self._best_local: LocalSearch
 
     @property
     def layouts_tried(self) -> int:
-        return sum(local.layouts_tried for local in self._local_searches)
+        return sum(search.layouts_tried for search in self._searches)
 
-    def run(self) -> Floats:
-        """The spots of the best layout found, locked SPs first."""
-        with self._until(1.0):
+    def run(self, until_s: float) -> None:
+        """Leaves the best layout found in `spots`, locked SPs first."""
+        clock = self._clock
+        with clock.until(until_s):
             self._local = self._open()
-            if not self._grow(self._search.max_count, _PATIENCE_GROWING, _is_go):
-                self._deadline_s -= _REMEDY_SHARE * self._time_s
+            if not self._grow(_PATIENCE_GROWING, _is_go):
+                clock.keep_back(_REMEDY_SHARE * until_s)
                 self._improve(self._patient(_PATIENCE_FULL), _is_go)
         if self._best and not self._best.shortfall:
-            with self._until(_SHRINKING_SHARE):
-                self._shrink()
-            with self._until(1.0):
-                self._polish()
-        return self._best_spots
+            with clock.until(clock.elapsed_s + _SUCCESS_SHARE * (until_s - clock.elapsed_s)):
+                self._strengthen()
+            with clock.until(until_s):
+                self._mend()
 
-    @contextmanager
-    def _until(self, share: float) -> Iterator[None]:
-        self._deadline_s = self._began_s + share * self._time_s
-        try:
-            yield
-        except _TimeUp:
-            self.cut_by_time_limit = True
-
-    def _tick(self) -> None:
-        self._report(None, None)
-        if monotonic() > self._deadline_s:
-            raise _TimeUp
-
-    def _watch(self, samples: Samples) -> Floats:
-        some = np.sort(self._random.permutation(len(samples))[:_WATCHED])
+    def _users_at(self, samples: Samples, some: Ints) -> Floats:
         return self._scene.users(samples.east_m[some], samples.north_m[some])
 
     def _open(self) -> LocalSearch:
         """With several altitudes to choose from, each gets a short try."""
-        tries: list[tuple[tuple[float, ...], int, LocalSearch, CandidateSet]] = []
-        for candidates in self._candidate_sets:
-            self._local = self._begin(candidates, _SPOTS // len(self._candidate_sets))
-            reached = self._improve(2 if len(self._candidate_sets) > 1 else 0, _is_go)
-            tries.append((reached.rank, len(tries), self._local, candidates))
-        _, _, local, candidates = min(tries)
-        self._add_spots(local.cache, candidates.spots[_SPOTS // len(self._candidate_sets) : _SPOTS])
+        sets, tries = self._candidate_sets, []
+        for number, candidates in enumerate(sets):
+            self._local = self._begin(candidates, _SPOTS // len(sets))
+            reached = self._improve(2 if len(sets) > 1 else 0, _is_go)
+            tries.append((reached.rank, number, self._local))
+        _, number, local = min(tries)
+        self._add_spots(local.cache, sets[number].spots[_SPOTS // len(sets) : _SPOTS])
         return local
 
     def _begin(self, candidates: CandidateSet, spot_count: int) -> LocalSearch:
@@ -134,45 +122,86 @@ class Planner:
             candidates.airspace.nearest_to([p for p in self._start if not p.locked])
         )
         self._add_spots(cache, candidates.spots[:spot_count])
-        local = LocalSearch(candidates, cache, self.target_m, self._random, self._tick)
-        self._local_searches.append(local)
+        local = LocalSearch(candidates, cache, self._random, self._clock.tick)
+        self._searches.append(local)
         firsts = [local.judge(local.spread(preferred)) for preferred in (given, given[:0])]
         local.restart(min(firsts, key=lambda trial: trial.rank).layout)
         return local
 
     def _add_spots(self, cache: ClearanceCache, spots: Floats) -> None:
         for first in range(0, len(spots), _SPOTS_A_BATCH):
-            self._tick()
+            self._clock.tick()
             cache.add_spots(spots[first : first + _SPOTS_A_BATCH])
 
-    def _grow(self, most: int, patience: int, enough: Goal) -> bool:
-        """Add SPs until the layout is enough, or has `most`. True if it is enough."""
+    def _grow(self, patience: int, enough: Goal) -> bool:
+        """Add SPs until the layout is enough, or has the most allowed. True if it is enough."""
         local = self._local
         while not enough(self._improve(patience, enough)):
-            if len(local.current.layout) >= most or not local.add():
+            if len(local.current.layout) >= self._search.max_count or not local.add():
                 return False
         return True
 
-    def _shrink(self) -> None:
-        local = self._local
-        while len(local.current.layout) > self._search.min_count and local.remove():
-            if self._improve(self._patient(_PATIENCE_SHRINKING), _is_go).shortfall:
+    def _strengthen(self) -> None:
+        """Surround the area as the field would, and repair that into a go."""
+        assert self._best
+        self._local = local = self._best_local
+        local.heed(Coverage(self._scene, _PEOPLE, MOST_SPOTS, self._random))
+        assert local.coverage
+        surround = Surround(
+            local.airspace, local.coverage, local.locked_count, _FLIGHTS, self._clock.tick
+        )
+        surround.spots, surround.prices = (
+            local.cache.spots,
+            _REFLECTION_PRICE * local.cache.reflections,
+        )
+        self._searches.append(surround)
+        first = surround.judged(self._best.layout)
+        self._best = local.judge(first.layout)
+        wished = surround.fewest(first.layout, lambda _: None)
+        if first.success >= surround.aim and len(wished.layout) > len(first.layout):
+            return
+        local.restart(wished.layout)
+        # With fewer SPs it may score less, and is better all the same.
+        fewer = wished.success >= surround.aim and len(wished.layout) < len(first.layout)
+        repaired = self._improve(self._patient(_PATIENCE_REPAIRING), _is_go)
+        surround.spots = local.cache.spots
+        if fewer and _is_go(repaired) and surround.judged(repaired.layout).success >= surround.aim:
+            self._consider(even_if_worse=True)
+        # Repairs may have cost success, so build on the best go, one SP at a time.
+        local.restart(self._best.layout)
+        while surround.judged((before := self._best).layout).success < surround.aim:
+            grew = len(local.current.layout) < self._search.max_count and local.add()
+            self._improve(self._patient(_PATIENCE_GROWING), partial(_beats, before))
+            surround.spots = local.cache.spots
+            if not grew and self._best is before:
                 return
 
-    def _polish(self) -> None:
+    def _mend(self) -> None:
+        """A search can fit itself to the sample points, so a go must hold between them too."""
         assert self._best
-        local, offset = self._local, self._scene.mission.offset_samples()
-        local.cache.add_users(self._watch(offset), OFFSET)
-        self._grids.append((offset, OFFSET))
-        local.restart(self._best.layout)
-        self._best = local.current
-        patience = self._patient(_PATIENCE_POLISHING)
-        if self._improve(patience, _is_clear).offset_failures:
-            # Places between the sample points fail, which is worth more SPs if they mend it.
+        self._local = local = self._best_local
+        mission = self._scene.mission
+        fine, limit_m = mission.fine_samples(), mission.requirements.max_error_m
+        floor_m = mission.requirements.hazard_threshold_m
+        while self.fine_errors_m is None:
+            sps = self.spots[:, : ROW + 1]
+            error_m = self.fine_errors_m = check_grid(
+                self._scene, fine, sps, floor_m, self._clock.tick
+            )[0]
+            if not (error_m > limit_m).any():
+                return
+            # Those that nearly fail are the next to, so they are watched as well.
+            shuffled = self._random.permutation(np.flatnonzero(error_m > floor_m))
+            some = shuffled[np.argsort(error_m[shuffled] <= limit_m, kind="stable")][
+                :_ADDED_AT_ONCE
+            ]
+            local.cache.add_users(self._users_at(fine, some), BETWEEN)
             local.restart(self._best.layout)
-            self._grow(self._most_to_clear, _PATIENCE_GROWING, _is_clear)
-        local.restart(self._best.layout)
-        self._improve(patience, lambda _: False)
+            self._best = local.current
+            if not self._grow(self._patient(_PATIENCE_MENDING), _is_clear):
+                self._improve(self._patient(_PATIENCE_FULL // 2), _is_clear)
+            if not _is_clear(self._best):
+                return
 
     def _patient(self, rounds: int) -> int:
         return math.ceil(rounds * self._search.time_limit_s / 10)
@@ -192,37 +221,53 @@ class Planner:
             fruitless += 1
             local.move()
 
-    def _consider(self) -> None:
+    def _consider(self, even_if_worse: bool = False) -> None:
         """Keep the current layout if it is the best yet. A go must hold on the whole map."""
         local = self._local
-        if self._is_best() and not local.current.shortfall:
-            self._widen_watch()
-        if not self._is_best():
-            return
-        self._best, self._best_spots = local.current, local.cache.spots[local.current.layout]
-        if not self._best.shortfall:
-            self.first_go_at_s = self.first_go_at_s or monotonic()
-        self._report(self._best, self._best_spots)
 
-    def _is_best(self) -> bool:
-        return self._best is None or self._local.current.rank < self._best.rank
+        def is_best() -> bool:
+            return (
+                not self._best
+                or local.current.rank < self._best.rank
+                or (even_if_worse and _is_go(local.current))
+            )
+
+        if is_best() and _is_go(local.current):
+            self._widen_watch()
+        trial, spots = local.current, local.cache.spots[local.current.layout]
+        if not is_best() or not local.airspace.battery.can_fly(spots):
+            return
+        self._best, self._best_local, self.spots, self.fine_errors_m = trial, local, spots, None
+        if _is_go(trial) and self.first_go_s is None:
+            self.first_go_s = self._clock.elapsed_s
+        standing = Standing(
+            meets_requirements=_is_go(trial),
+            share_within_limit=1 - trial.failing_share,
+            worst_m=bounded(trial.worst_m),
+            fix_probability=trial.fix_probability,
+        )
+        self._report(standing, spots)
 
     def _widen_watch(self) -> None:
         """Where only a sample is watched, add failing points of the whole map and judge again."""
-        local, needs = self._local, self._scene.mission.requirements
-        trial, before = local.current, (len(local.cache.users), local.min_fix)
-        sps = local.cache.spots[trial.layout, : ROW + 1]
-        for samples, kind in (grid for grid in self._grids if len(grid[0]) > _WATCHED):
-            error_m, fix = check_grid(self._scene, samples, sps, needs.max_error_m, self._tick)
-            failing = np.flatnonzero(error_m > needs.max_error_m)
-            if len(failing) > np.count_nonzero(trial.error_m[trial.kinds == kind] > trial.limit_m):
-                some = self._random.permutation(failing)[:_ADDED_AT_ONCE]
-                users = self._scene.users(samples.east_m[some], samples.north_m[some])
-                local.cache.add_users(users, kind)
-            if kind == ADDED and (lack := needs.min_fix_probability - fix.mean()) > 0:
-                local.min_fix = trial.fix_probability + lack + 1e-3  # the sample flattered it
-        if before != (len(local.cache.users), local.min_fix):
+        local, needs, samples = (
+            self._local,
+            self._scene.mission.requirements,
+            self._scene.mission.samples,
+        )
+        if len(samples) <= _WATCHED:
+            return
+        trial, sps = local.current, local.cache.spots[local.current.layout, : ROW + 1]
+        error_m, fix = check_grid(self._scene, samples, sps, needs.max_error_m, self._clock.tick)
+        failing, lack = (
+            np.flatnonzero(error_m > needs.max_error_m),
+            needs.min_fix_probability - fix.mean(),
+        )
+        if len(failing):
+            local.cache.add_users(
+                self._users_at(samples, self._random.permutation(failing)[:_ADDED_AT_ONCE]), ADDED
+            )
+        if lack > 0:
+            local.min_fix = trial.fix_probability + lack + 1e-3  # the sample flattered it
+        if len(failing) or lack > 0:
             local.restart(trial.layout)
-            if self._best and not self._best.shortfall and self._grids[-1][1] == OFFSET:
-                again = local.judge(self._best.layout)  # on the same offset points as its rivals
-                self._best = self._best if again.shortfall else again

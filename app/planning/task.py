@@ -1,8 +1,8 @@
 """A plan from start to finish: its refusals, its search, and the prediction of what was found."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,39 +10,46 @@ import numpy as np
 from app.arrays import Floats
 from app.errors import InvalidRequest, TerrainNotCovering
 from app.missions import resolve
-from app.missions.base import MAX_DISTANCE_M, Notice, Progress, bounded
-from app.missions.locate import Locator
+from app.missions.base import MAX_DISTANCE_M, Notice, Progress
+from app.missions.extent import surroundings_m
+from app.missions.locate import Locator, covers
 from app.missions.mission import Mission
 from app.missions.results import ExplicitLayout, PredictionResult
-from app.missions.rounding import metres, percent
 from app.missions.scene import Scene
 from app.missions.task import Bundle, Task
 from app.missions.terrain_choice import check_window, choose_terrain
+from app.planning import closing
 from app.planning.airspace import Airspace
 from app.planning.candidates import candidate_sets
-from app.planning.grid_check import check_grid
-from app.planning.local_search import Trial
+from app.planning.clock import Clock
+from app.planning.field_strategy import FieldPlanner
 from app.planning.models import (
     BestSoFar,
-    OffsetCheck,
     PlanRequest,
     PlanResult,
+    Remedy,
     SearchReport,
     SettledSearch,
+    Standing,
     Start,
 )
 from app.planning.moves import name_spots
 from app.planning.remedies import Remedies
 from app.planning.strategy import Planner
-from app.prediction import verdict
-from app.prediction.predict import predict
+from app.prediction import cost, verdict
+from app.prediction.predict import headline_of, predict
 from app.terrain.frame import from_polar
 from app.terrain.grid import Grid
 from app.terrain.window import Box, Window, box_around
 
-_SEARCH_WORK = 200_000  # the search takes a point dearer than this as failing
+_SEARCH_WORK = 200_000  # steps; the search takes a point dearer than this as failing
 _SEARCH_SHARE = 0.93  # of the time limit; the rest is for the final prediction
-_ADVICE_ROOM_M = 300
+_START_SHARE, _LEAST_START_S = 0.2, 0.5  # of the time limit, for the start's own figures
+_STEPS_A_SECOND = 50_000_000
+_CLOSING_S = 1.5  # past the time limit or the final prediction, for the checks and remedies
+_ADVICE_ROOM_M = 300  # advice moves an SP up to 250 m out
+_FIELD_REACH_M = 400  # beyond the area: farther SPs are lower in the sky, and oftener hidden
+_DETOUR_ROOM_M = 500  # round home, for a way past keep-out zones
 
 
 class PlanTask(Task):
@@ -51,130 +58,176 @@ class PlanTask(Task):
     kind: Literal["plan"] = "plan"
     search: SettledSearch
     has_start: bool
+    start_work: int = 0  # estimated, in steps
 
     def run_part(self, window: Window, index: int, progress: Progress) -> Bundle:
-        clock, given = _Clock(self, progress), self.mission.service_points
-        scene = Scene(self.mission, window, _SEARCH_WORK)
-        admitted = self.has_start and Airspace(scene, self.search).admits(given)
-        start = predict(self.mission, window, clock.tick) if self.has_start else None
-        start_s, to_beat = clock.elapsed_s, start if admitted else None
-        planner = Planner(
-            candidate_sets(scene, self.search, given),
-            given,
-            to_beat[0] if to_beat else None,
-            max(
-                _SEARCH_SHARE * self.search.time_limit_s - 4 * start_s, self.search.time_limit_s / 4
-            ),
-            clock.report,
+        clock, given = Clock(self.search.time_limit_s, progress), self.mission.service_points
+        sets = candidate_sets(
+            Scene(self.mission, window, _SEARCH_WORK, exact_levels=False), self.search, given
         )
-        sps, moves = name_spots(planner.run(), given)
+        airspace = sets[0].airspace
+        start = self._start(window, clock, airspace)
+        start_s, by_field = clock.elapsed_s, self.mission.requirements.judge_by == "field"
+        planner = (FieldPlanner if by_field else Planner)(
+            sets, given, clock, partial(self._report, clock)
+        )
+        planner.run(max(_SEARCH_SHARE * clock.limit_s - 2 * start_s, start_s + clock.limit_s / 4))
+        sps, moves = name_spots(planner.spots, given)
+        fine_m = planner.fine_errors_m if isinstance(planner, Planner) else None
         result, point_map = predict(self.mission.with_layout(sps), window, clock.tick)
-        if to_beat and not self._improves(result, to_beat[0], planner.target_m):
-            (result, point_map), moves = to_beat, []
-        mission = self.mission.with_layout(result.service_points)
-        offset = _check_offset(Scene(mission, window), result, clock)
-        remedies = (
-            Remedies(mission, window, clock.tick).find(result, point_map) if result.reasons else []
+        closing_s = max(clock.limit_s, clock.elapsed_s) + _CLOSING_S
+        if start and start.within_limits and self._rank(start) < self._rank(result):
+            is_kept, own_m = self._is_as_sound(window, clock, closing_s, start, result, fine_m)
+            if is_kept:
+                (result, point_map), moves, fine_m = (
+                    predict(self.mission, window, clock.tick),
+                    [],
+                    own_m,
+                )
+        scene = Scene(self.mission.with_layout(result.service_points), window, exact_levels=False)
+        flight_s = airspace.battery.time_s(result.service_points)
+        offset, remedies, is_whole = closing.NOT_CHECKED, list[Remedy](), False
+        with clock.until(closing_s, cuts_search=False):
+            for remedy in (
+                Remedies(scene, clock.tick).find(result, point_map) if result.reasons else ()
+            ):
+                remedies.append(remedy)  # one by one, so that those found in time are kept
+            is_whole = True
+            if not by_field:
+                offset = closing.check_offset(scene, result, clock.tick)
+            if not (by_field or result.reasons) and fine_m is None:
+                fine_m = self._fine_errors_m(scene, clock)
+        fine = None
+        if not (by_field or result.reasons):
+            fine = closing.NOT_CHECKED if fine_m is None else closing.summary_of(scene, fine_m)
+            result.warnings += closing.about_fine_grid(fine)
+        result.warnings[:0] = _about_time(clock)
+        result.warnings += self._warnings(
+            start, stuck=bool(result.reasons) and not remedies, is_whole=is_whole
         )
-        first_go_s = planner.first_go_at_s and planner.first_go_at_s - clock.began_s
-        if to_beat and not to_beat[0].reasons:
-            first_go_s = start_s
-        result.warnings += self._warnings(offset, stuck=bool(result.reasons) and not remedies)
+        first_go_s = (
+            start_s if start and start.within_limits and not start.reasons else planner.first_go_s
+        )
         plan = PlanResult(
             **dict(result),
-            start=start and Start(**dict(start[0]), within_limits=admitted),
+            start=start,
             moves=moves,
             offset_check=offset,
+            fine_check=fine,
+            flight_time_s=None if flight_s == math.inf else int(flight_s),
             remedies=remedies,
             search=SearchReport(
-                cut_by_time_limit=planner.cut_by_time_limit,
+                cut_by_time_limit=clock.was_cut,
                 elapsed_s=round(clock.elapsed_s, 3),
                 first_go_s=None if result.reasons or first_go_s is None else round(first_go_s, 3),
                 layouts_tried=planner.layouts_tried,
             ),
         )
-        return Bundle(plan.model_dump(), vars(point_map))
+        return Bundle(plan.model_dump(), point_map.arrays())
 
     def finish(self, window: Window, parts: Sequence[Bundle]) -> Bundle:
         return parts[0]
 
-    def _improves(self, found: PredictionResult, start: PredictionResult, target_m: float) -> bool:
-        def rank(result: PredictionResult) -> tuple[float, ...]:
-            worst_m = verdict.worst_judged_m(result, self.mission.requirements)
-            if result.reasons:
-                return 1, -result.share_within_limit, len(result.reasons), worst_m
-            fixes = math.floor(200 * result.fix_probability)
-            return 0, len(result.service_points), max(worst_m, target_m), -fixes
+    def _start(self, window: Window, clock: Clock, airspace: Airspace) -> Start | None:
+        allowed_s, sps = (
+            max(_START_SHARE * clock.limit_s, _LEAST_START_S),
+            self.mission.service_points,
+        )
+        if self.has_start and self.start_work <= 2 * allowed_s * _STEPS_A_SECOND:
+            with clock.until(2 * allowed_s):
+                headline, _ = headline_of(self.mission, window, clock.tick)
+                return Start(
+                    **dict(headline), service_points=sps, within_limits=airspace.admits(sps)
+                )
+        return None
 
-        return rank(found) <= rank(start)
+    def _report(self, clock: Clock, standing: Standing, spots: Floats) -> None:
+        layout = ExplicitLayout.of(name_spots(spots, self.mission.service_points)[0])
+        clock.report(
+            BestSoFar(**dict(standing), service_point_count=len(spots), layout=layout).model_dump()
+        )
 
-    def _warnings(self, offset: OffsetCheck, stuck: bool) -> Iterator[Notice]:
+    def _rank(self, result: PredictionResult | Start) -> tuple[float, ...]:
+        """Lower is better: a go; success up to what is asked; fewer SPs; more success."""
+        needs, success = (
+            self.mission.requirements,
+            result.field.success_probability if result.field else 0.0,
+        )
+        if result.reasons and needs.judge_by != "field":
+            return (
+                1,
+                -result.share_within_limit,
+                len(result.reasons),
+                verdict.worst_judged_m(result, needs),
+            )
+        return (
+            bool(result.reasons),
+            -min(success, needs.min_success_probability),
+            len(result.service_points),
+            -success,
+        )
+
+    def _is_as_sound(
+        self,
+        window: Window,
+        clock: Clock,
+        until_s: float,
+        start: Start,
+        found: PredictionResult,
+        found_m: Floats | None,
+    ) -> tuple[bool, Floats | None]:
+        """Whether the start holds between the sample points as well as what was found does."""
+        if found.reasons or found_m is None:
+            return True, None
+        limit_m = self.mission.requirements.max_error_m
+        with clock.until(until_s):
+            own_m = self._fine_errors_m(Scene(self.mission, window, exact_levels=False), clock)
+            return bool(np.sum(own_m > limit_m) <= np.sum(found_m > limit_m)), own_m
+        return False, None
+
+    def _fine_errors_m(self, scene: Scene, clock: Clock) -> Floats:
+        floor_m = self.mission.requirements.hazard_threshold_m
+        return closing.errors_m(scene, self.mission.fine_samples(), floor_m, clock.tick)
+
+    def _warnings(self, start: Start | None, stuck: bool, is_whole: bool) -> Iterator[Notice]:
         if not self.has_start:
             yield Notice(
                 code="start_off_terrain",
                 message="Part of the starting layout is off the terrain, so it was not assessed.",
             )
-        if (share := offset.share_within_limit) is not None and share < 1:
+        elif start is None:
             yield Notice(
-                code="offset_grid_fails",
-                message=f"Halfway between the sample points, {percent(share)} of places "
-                f"are within the limit, and the worst is {metres(offset.worst_m)}. "
-                "Plan again with a finer area.spacing_m to cover them.",
+                code="start_not_assessed",
+                message="The starting layout's own figures would have taken too much of the time. "
+                "The search began from it all the same.",
             )
         if stuck:
             yield Notice(
                 code="no_remedy_found",
-                message="No ceiling, smaller circle or looser limit that was tried makes this "
-                "layout a go. Split the area, or widen the search's limits.",
+                message="No ceiling, smaller circle or looser limit that was tried "
+                f"{'' if is_whole else 'in the time '}makes this layout a go. Split the area, or "
+                "widen the search's limits.",
             )
 
 
-class _Clock:
-    """Reports a plan's progress, which is the share of its time limit used."""
-
-    def __init__(self, task: PlanTask, progress: Progress) -> None:
-        self.began_s, self._task, self._progress = time.monotonic(), task, progress
-
-    @property
-    def elapsed_s(self) -> float:
-        return time.monotonic() - self.began_s
-
-    def tick(self, *_: object) -> None:
-        self.report(None, None)
-
-    def report(self, trial: Trial | None, spots: Floats | None) -> None:
-        best = None
-        if trial and spots is not None:
-            best = BestSoFar(
-                meets_requirements=not trial.shortfall,
-                service_point_count=len(spots),
-                share_within_limit=1 - trial.failing_share,
-                worst_m=bounded(trial.worst_m),
-                fix_probability=trial.fix_probability,
-                layout=ExplicitLayout.of(name_spots(spots, self._task.mission.service_points)[0]),
-            ).model_dump()
-        self._progress(min(self.elapsed_s / self._task.search.time_limit_s, 1.0), best)
-
-
-def _check_offset(scene: Scene, result: PredictionResult, clock: _Clock) -> OffsetCheck:
-    samples = scene.mission.offset_samples()
-    if len(samples) == 0:
-        return OffsetCheck(point_count=0, share_within_limit=None, worst_m=None)
-    needs = scene.mission.requirements
-    # Levels well under the map's worst cannot matter, and are dear to resolve.
-    floor_m = min(0.6 * verdict.worst_judged_m(result, needs), needs.max_error_m)
-    error_m, _ = check_grid(scene, samples, scene.sps(), floor_m, clock.tick)
-    return OffsetCheck(
-        point_count=len(samples),
-        share_within_limit=float(np.mean(error_m <= needs.max_error_m)),
-        worst_m=bounded(error_m.max()),
-    )
+def _about_time(clock: Clock) -> Iterator[Notice]:
+    if clock.was_cut:
+        yield Notice(
+            code="search_cut_short",
+            message=f"The search ran out of its {clock.limit_s:g} s, so a better layout may exist. "
+            "To keep searching, plan again from this layout.",
+        )
 
 
 def prepare(request: PlanRequest, locator: Locator) -> tuple[PlanRequest, Task]:
     request, site = resolve.fill_in(request, locator)
     asked, near_m = request.search, site.min_distance_m
-    asked.max_distance_m = asked.max_distance_m or min(2 * near_m, MAX_DISTANCE_M)
+    far_m = max(
+        2 * near_m,
+        site.radius_m + _FIELD_REACH_M if request.requirements.judge_by == "field" else 0,
+    )
+    asked.max_distance_m = asked.max_distance_m or min(far_m, MAX_DISTANCE_M)
+    asked.home = asked.home and locator.position(asked.home, "search.home")
     search = SettledSearch(**dict(asked))
     if search.max_distance_m < near_m:
         raise InvalidRequest(
@@ -193,19 +246,32 @@ def prepare(request: PlanRequest, locator: Locator) -> tuple[PlanRequest, Task]:
     mission = resolve.mission_on(terrain, request, site)
     mission.service_points = sps
     mission.keep_out += [zone for zone in search.keep_out if zone not in mission.keep_out]
-    box = _box(mission, search.max_distance_m, terrain.file.grid)
+    if search.home and not covers(terrain, search.home.lat, search.home.lon):
+        hint = locator.swap_hint(search.home.lat, search.home.lon)
+        raise TerrainNotCovering(f"search.home is off the terrain.{hint}", field="search.home")
+    box = _box(mission, search, terrain.file.grid)
     check_window(box)
     candidate_sets(
         Scene(mission, terrain.file.window(box)), search, sps
     )  # refuses impossible limits
     mission.offset_samples()  # refuses too many points
     has_start = len(sps) == len(points)
-    return request, PlanTask(mission=mission, box=box, search=search, has_start=has_start)
-
-
-def _box(mission: Mission, max_distance_m: float, grid: Grid) -> Box:
-    reach_m = max(
-        [max_distance_m, *(math.hypot(p.east_m, p.north_m) for p in mission.service_points)]
+    work = (
+        cost.estimate_work(mission, terrain.file) + cost.forecast_work(mission) if has_start else 0
     )
-    circle_m = from_polar(np.arange(0, 360, 2), reach_m + _ADVICE_ROOM_M)
-    return box_around(grid, *mission.frame.to_lat_lon(*circle_m))
+    return request, PlanTask(
+        mission=mission, box=box, search=search, has_start=has_start, start_work=work
+    )
+
+
+def _box(mission: Mission, search: SettledSearch, grid: Grid) -> Box:
+    """It holds the window of any layout's prediction, so that a plan's figures are just those."""
+    reach_m = max(
+        [search.max_distance_m, *(math.hypot(p.east_m, p.north_m) for p in mission.service_points)]
+    )
+    reach_m = max(reach_m + _ADVICE_ROOM_M, mission.radius_m + 1.5 * surroundings_m(mission))
+    places_m = np.array(from_polar(np.arange(0, 360, 2), reach_m))
+    if search.home:
+        home_m = np.array(mission.frame.to_local(search.home.lat, search.home.lon))[:, None]
+        places_m = np.hstack([places_m, home_m + from_polar(np.arange(0, 360, 45), _DETOUR_ROOM_M)])
+    return box_around(grid, *mission.frame.to_lat_lon(*places_m))

@@ -1,189 +1,127 @@
 """A position from the ranges of a real flight."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator
 
 import numpy as np
-from pydantic import BaseModel, Field, model_validator
+from shapely.geometry import mapping
 
-from app.arrays import Floats
-from app.errors import InvalidRequest
-from app.integrity.fix import residuals_m
-from app.integrity.link_table import MAX_SERVICE_POINTS
-from app.integrity.links import two_way_range_m
-from app.missions import resolve
-from app.missions.base import Input, Notice, bounded
-from app.missions.extent import box_for
-from app.missions.locate import Locator, Understood
+from app.missions.base import Notice, bounded
+from app.missions.degrees import in_degrees
+from app.missions.finished import Finished
+from app.missions.locate import Locator
 from app.missions.mission import Mission
-from app.missions.requests import Altitude, AltitudeReference, LayoutPoint, Somewhere
-from app.missions.results import Bound
 from app.missions.rounding import metres
-from app.missions.scene import Scene
 from app.missions.stored_terrain import StoredTerrain
 from app.missions.terrain_choice import check_window
-from app.positioning.fix_rule import ALARMS, Outcome, judge_fixes, receiver_of
+from app.positioning import rulings
+from app.positioning.field_rule import FieldFix, Measured, locate
+from app.positioning.measured import as_flown
+from app.positioning.models import Fix, FixPosition, FixRequest, Rule
+from app.positioning.terrain import FixTerrain
+from app.terrain.window import box_around
 
-_MAX_RANGE_M = 100_000
 _ODD_HEIGHT_M = 30
+_EDGE_M = 250  # GeoJSON's edges are straight in degrees, and a longer one would bow
 
 
-class Timing(Input):
-    """One two-way ranging (eq. 11). Intervals, because a timestamp would lose the nanoseconds."""
-
-    round_trip_s: float = Field(
-        gt=0, le=10, description="From request sent to response received, on the drone's clock."
+def compute_fix(finished: Finished, request: FixRequest) -> Fix:
+    planned, locator = finished.mission, Locator([finished.terrain])
+    planned = planned.model_copy(update={"field": planned.field.changed_by(request.field)})
+    mission, measured = as_flown(planned, request, locator)
+    terrain, rule = (
+        FixTerrain(mission, finished.terrain, measured.places_m),
+        _rule(mission, request),
     )
-    reply_delay_s: float | None = Field(
-        None,
-        ge=0,
-        le=10,
-        description="From request received to response sent, on the phone's clock. "
-        "Default: the job's `model.response_delay_s`.",
+    found = locate(mission, measured, terrain.patches_under)
+    if rule == "paper":
+        places = [(sp.lat, sp.lon) for sp in mission.service_points]
+        check_window(box_around(finished.terrain.file.grid, *np.transpose(places)))
+        ruling = rulings.by_paper(mission, measured, terrain.scene_under)
+    else:
+        ruling = rulings.by_field(mission, measured, found)
+    at = ruling.position
+    bound_m = found.bound_from(at.east_m, at.north_m) if at else found.bound_m
+    region = None if found.is_empty else found.region
+    warnings = [
+        *(
+            _unconfirmed(mission, found, bound_m)
+            if rule == "paper" and ruling.status == "ok"
+            else ()
+        ),
+        *(_about_area(mission, at) if rule == "field" and at and found.link_count > 2 else ()),
+        *(_about_height(finished.terrain, at, measured, rule) if at else ()),
+        *_about_links(measured, found),
+        *locator.warnings,
+        *finished.result.warnings,
+    ]
+    return Fix.model_validate(
+        {
+            **dict(ruling),
+            "rule": rule,
+            "range_count": np.isfinite(measured.ranges_m).sum(),
+            "region": region and mapping(in_degrees(region.segmentize(_EDGE_M), mission.frame)),
+            "region_area_m2": region and round(region.area, 1),
+            "field_bound_m": bounded(bound_m),
+            "suspect_ranges": [k + 1 for k in found.suspects],
+            "field": mission.field,
+            "job_verdict": finished.result.verdict,
+            "warnings": warnings,
+            "understood": locator.understood,
+        }
     )
 
 
-class Hover(Somewhere):
-    altitude_m: Altitude
-    altitude_reference: AltitudeReference = "amsl"
-
-
-class FixRequest(Input):
-    """Each list has one entry for each of the job's SPs, in order."""
-
-    ranges_m: list[Annotated[float, Field(gt=0, le=_MAX_RANGE_M)] | None] | None = Field(
-        None, max_length=MAX_SERVICE_POINTS, description="Null where nothing was heard."
-    )
-    timings: list[Timing | None] | None = Field(
-        None, max_length=MAX_SERVICE_POINTS, description="Instead of `ranges_m`."
-    )
-    user_altitude_amsl_m: float = Field(
-        ge=-1000, le=12_000, description="The phone's barometric altitude, in the terrain's datum."
-    )
-    hovered_at: list[Hover | None] | None = Field(
-        None,
-        max_length=MAX_SERVICE_POINTS,
-        description="Where the drone really was. Null means as planned.",
+def _rule(mission: Mission, request: FixRequest) -> Rule:
+    beyond_the_paper = request.user_altitude_amsl_m is None or request.measurements is not None
+    return request.rule or (
+        "field" if beyond_the_paper or mission.requirements.judge_by == "field" else "paper"
     )
 
-    @model_validator(mode="after")
-    def _has_one_kind_of_range(self) -> Self:
-        if (self.ranges_m is None) == (self.timings is None):
-            raise ValueError("give either ranges_m or timings")
-        return self
 
-
-class FixPosition(BaseModel):
-    lat: float
-    lon: float
-    east_m: float
-    north_m: float
-    altitude_amsl_m: float
-
-
-class Fix(BaseModel):
-    status: Literal["ok", "alarm", "unavailable"] = Field(
-        description="Only `ok` vouches for the position."
-    )
-    reason: Notice | None = Field(description="Why it is not `ok`.")
-    position: FixPosition | None
-    protection_level_m: Bound
-    range_count: int
-    residuals_m: list[float | None] = Field(description="Measured minus computed, for each SP.")
-    statistic: float | None = Field(description="t of eq. 32.")
-    threshold: float | None = Field(description="From P_FA, with N − 2 degrees of freedom.")
-    warnings: list[Notice]
-    understood: list[Understood]
-
-
-def compute_fix(mission: Mission, terrain: StoredTerrain, request: FixRequest) -> Fix:
-    for name in ("ranges_m", "timings", "hovered_at"):
-        given, count = getattr(request, name), len(mission.service_points)
-        if given is not None and len(given) != count:
-            raise InvalidRequest(
-                f"{name} has {len(given)} entries, but the job has {count} service points. "
-                "Give one for each, in order, with null for a gap.",
-                field=name,
-            )
-    locator = Locator([terrain])
-    mission = _as_flown(mission, request.hovered_at or [], locator)
-    ranges_m, height_m = _ranges_m(mission, request), request.user_altitude_amsl_m
-    check_window(box := box_for(mission, terrain.file.grid))
-    scene = Scene(mission, terrain.file.window(box))
-    (fix,), (code,) = judge_fixes(scene, ranges_m[None], np.array([height_m]))
-    outcome = Outcome(code)
-    position = None
-    if np.isfinite(fix["east_m"]) and not fix["ambiguous"]:
-        lat, lon = map(float, mission.frame.to_lat_lon(fix["east_m"], fix["north_m"]))
-        position = FixPosition(
-            lat=lat, lon=lon, east_m=fix["east_m"], north_m=fix["north_m"], altitude_amsl_m=height_m
+def _unconfirmed(mission: Mission, found: FieldFix, bound_m: float) -> Iterator[Notice]:
+    if not bound_m <= mission.requirements.max_error_m:
+        finding = (
+            "no place fits these ranges" if found.is_empty else f"the bound is {metres(bound_m)}"
         )
-    return Fix(
-        status="ok" if outcome is Outcome.ok else "alarm" if outcome in ALARMS else "unavailable",
-        reason=_reason(outcome, fix, mission.requirements.max_error_m),
-        position=position,
-        protection_level_m=bounded(fix["protection_level_m"]),
-        range_count=fix["ranges"],
-        residuals_m=list(map(bounded, residuals_m(receiver_of(mission), fix, ranges_m, height_m))),
-        statistic=bounded(fix["statistic"]),
-        threshold=bounded(fix["threshold"]),
-        warnings=_about_height(scene, position) if position else [],
-        understood=locator.understood,
-    )
+        yield Notice(
+            code="not_confirmed",
+            message="This ok holds only with an exact barometer, clock and terrain. Allowing for "
+            f"real ones, {finding}. Go by the region, or measure again from more sides.",
+        )
 
 
-def _as_flown(mission: Mission, hovers: list[Hover | None], locator: Locator) -> Mission:
-    sps = list(mission.service_points)
-    for k, hover in enumerate(hovers):
-        if hover is not None:
-            point = LayoutPoint(**hover.model_dump(), name=sps[k].name)
-            flown = resolve.settle_point(point, mission.frame, locator, f"hovered_at.{k}")
-            sps[k] = resolve.place([flown], mission.frame, locator.terrains[0], "hovered_at")[0]
-    return mission.with_layout(sps)
+def _about_area(mission: Mission, at: FixPosition) -> Iterator[Notice]:
+    away_m = mission.shape.distance_outside_m(np.array([at.east_m]), np.array([at.north_m]))[0]
+    if away_m > mission.requirements.max_error_m:
+        yield Notice(
+            code="outside_area",
+            message=f"The position is {away_m:,.0f} m outside the search area. Check that this "
+            "is the right phone, and that the ranges are in the order of the service points.",
+        )
 
 
-def _ranges_m(mission: Mission, request: FixRequest) -> Floats:
-    if request.timings is None:
-        return np.array(request.ranges_m, float)
-    ranges_m = np.full(len(request.timings), np.nan)
-    for k, timing in enumerate(request.timings):
-        if timing is None:
-            continue
-        delay_s = timing.reply_delay_s
-        delay_s = mission.model.response_delay_s if delay_s is None else delay_s
-        ranges_m[k] = two_way_range_m(timing.round_trip_s, delay_s)
-        if not 0 < ranges_m[k] <= _MAX_RANGE_M:
-            raise InvalidRequest(
-                f"timings.{k} gives a range of {ranges_m[k]:,.0f} m. Check that both times are in "
-                "seconds, and that round_trip_s includes the reply delay.",
-                field=f"timings.{k}",
-            )
-    return ranges_m
+def _about_height(
+    terrain: StoredTerrain, at: FixPosition, measured: Measured, rule: Rule
+) -> Iterator[Notice]:
+    if np.isnan(measured.altitude_m):
+        return
+    above_m = measured.altitude_m - float(terrain.file.ground_m(at.lat, at.lon))
+    if abs(above_m) > _ODD_HEIGHT_M:
+        effect = (
+            "The protection level takes it as exact" if rule == "paper" else "It narrows the region"
+        )
+        yield Notice(
+            code="altitude_off_ground",
+            message=f"The barometric altitude is {abs(above_m):.0f} m "
+            f"{'above' if above_m > 0 else 'below'} the ground at this position. {effect}: "
+            "check its datum.",
+        )
 
 
-def _reason(outcome: Outcome, fix: np.void, limit_m: float) -> Notice | None:
-    messages = {
-        Outcome.no_service: f"A position needs 3 ranges and its test 4; {fix['ranges']} came.",
-        Outcome.no_solution: "The solver found no position: the ranges contradict each other, "
-        "or the service points heard lie on one line.",
-        Outcome.too_few_ranges: "Three ranges give a position that cannot be tested.",
-        Outcome.residual_test_failed: "The ranges disagree, so at least one is reflected or "
-        "faulty. The position may be far out: measure again.",
-        Outcome.ambiguous_position: "The service points heard lie nearly on one line, so a "
-        "position and its mirror image fit equally well.",
-        Outcome.outside_area: f"The position is over {limit_m:g} m outside the search area, where "
-        "the terrain's effect was not assessed.",
-        Outcome.protection_level_exceeded: "The test passed, but with these ranges the protection "
-        f"level is {metres(fix['protection_level_m'])}, over the {limit_m:g} m limit.",
-    }
-    return Notice(code=outcome.name, message=messages[outcome]) if outcome in messages else None
-
-
-def _about_height(scene: Scene, position: FixPosition) -> list[Notice]:
-    above_m = position.altitude_amsl_m - float(scene.window.ground_m(position.lat, position.lon))
-    if not abs(above_m) > _ODD_HEIGHT_M:
-        return []
-    message = (
-        f"The barometric altitude is {abs(above_m):.0f} m {'above' if above_m > 0 else 'below'} "
-        "the ground at this position. The protection level takes it as exact: check its datum."
-    )
-    return [Notice(code="altitude_off_ground", message=message)]
+def _about_links(measured: Measured, found: FieldFix) -> Iterator[Notice]:
+    if found.link_count < (count := int(np.isfinite(measured.ranges_m).sum())):
+        yield Notice(
+            code="ranges_merged",
+            message=f"Ranges from within 50 m of each other share their errors, so the region "
+            f"counts these {count} as {found.link_count}.",
+        )

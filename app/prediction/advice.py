@@ -8,13 +8,14 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from app.arrays import Floats, Ints, Records
+from app.field.links import SEPARATION_M
 from app.integrity.hazards import UNASSESSED
 from app.integrity.levels import Tightness
 from app.integrity.links import Priors
 from app.integrity.points import Allowance, Assessor, Status
 from app.missions.base import MAX_DISTANCE_M, bounded
 from app.missions.extent import possible_moves
-from app.missions.mission import SEPARATION_M, Mission
+from app.missions.mission import Mission
 from app.missions.resolve import COORDINATE_TOLERANCE_M
 from app.missions.results import TriedMove
 from app.missions.rounding import metres

@@ -8,6 +8,7 @@ from app.integrity.links import Priors, link_priors
 from app.missions.mission import Mission
 from app.missions.scene import Scene
 from app.prediction import cap
+from app.prediction.forecast import MAP_FLIGHTS
 from app.prediction.warnings import LIKELY_SIGMA_M, sigma_is_doubtful
 from app.terrain.window import Box, TerrainFile, box_around
 
@@ -15,12 +16,20 @@ _QUICK_WORK = 50_000_000  # steps
 _CELL_STEPS = 0.5  # to read a cell of the window, send it to a worker and prepare it
 _SIGHT_LINE_STEPS = 40
 _FEW_LINKS_STEPS = 35_000  # for a point, as the mean over the dearest such maps
+_FLIGHT_STEPS = 150  # for each link
 _MOST_SAMPLED = 640
 _MOST_CELLS = 4_000_000  # a larger window is too slow to read while the client waits
 
 
 def is_quick(work: int, box: Box) -> bool:
     return work + _CELL_STEPS * box.cells <= _QUICK_WORK
+
+
+def forecast_work(mission: Mission) -> int:
+    """The steps of a forecast for each point. The area's forecast alone is too quick to count."""
+    if mission.requirements.judge_by != "field":
+        return 0
+    return max(len(mission.samples), MAP_FLIGHTS) * len(mission.service_points) * _FLIGHT_STEPS
 
 
 def work_by_size(mission: Mission) -> int:

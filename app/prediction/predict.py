@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app import __version__
-from app.arrays import Records
+from app.arrays import Floats, Records
 from app.integrity import hazards
 from app.integrity.points import POINT, Status, eta_m
 from app.missions import resolve
-from app.missions.base import Position, Progress, bounded, ignore_progress
+from app.missions.base import Notice, Position, Progress, bounded, ignore_progress
 from app.missions.extent import box_for
 from app.missions.finished import PointMap
 from app.missions.locate import Locator
@@ -22,6 +22,7 @@ from app.missions.results import (
     AreaSummary,
     ExplicitLayout,
     HazardousArea,
+    Headline,
     PredictionResult,
     SamplePoint,
     TerrainSummary,
@@ -32,6 +33,8 @@ from app.missions.task import MAX_PARTS, Bundle, Lane, Task
 from app.missions.terrain_choice import choose_terrain
 from app.prediction import cap, cost, verdict
 from app.prediction.advice import Adviser
+from app.prediction.between import check_between
+from app.prediction.forecast import Forecaster, pooled
 from app.prediction.warnings import EvidenceCollector, WarningEvidence, warnings_for
 from app.terrain.sightlines import UP
 from app.terrain.window import Window
@@ -46,7 +49,9 @@ class PredictionTask(Task):
     estimated_work: int | None = None  # of the map, in steps
 
     def _work(self) -> int:
-        return self.estimated_work or cost.work_by_size(self.mission)
+        return (self.estimated_work or cost.work_by_size(self.mission)) + cost.forecast_work(
+            self.mission
+        )
 
     def part_count(self) -> int:
         points = len(self.mission.samples)
@@ -64,7 +69,7 @@ class PredictionTask(Task):
 
     def finish(self, window: Window, parts: Sequence[Bundle]) -> Bundle:
         result, point_map = summarise(self.mission, window, parts)
-        return Bundle(result.model_dump(), vars(point_map))
+        return Bundle(result.model_dump(), point_map.arrays())
 
 
 def prepare(request: PredictionRequest, locator: Locator) -> tuple[PredictionRequest, Task]:
@@ -99,7 +104,10 @@ def map_points(
     assessor, allowance = scene.assessor(len(sps)), cap.allowance_for(mission)
     collector = EvidenceCollector(mission, sps)
     blocks: list[dict[str, NDArray[Any]]] = []
-    done = 0
+    done, by_field = 0, mission.requirements.judge_by == "field"
+    share = (
+        0.7 if by_field else 0.9
+    )  # of the progress; the forecast's map, or a go's last check, follows
     for index, turns in cap.blocks(len(samples), span):
         ground, lat, lon = scene.on_ground(samples.east_m[index], samples.north_m[index])
         users = scene.holding_phones(ground)
@@ -112,7 +120,7 @@ def map_points(
             work = int(effort["work"].sum())
             work += collector.add(users[some], clearance_m[some], points[some], effort)
             size, done = cap.next_size(len(some), work), done + len(some)
-            progress(done / len(span))
+            progress(share * done / len(span))
         voters = _is_hazardous(mission, points)
         priors = scene.priors(users[voters], sps, clearance_m[voters])
         blocks.append(
@@ -126,7 +134,16 @@ def map_points(
                 "ballots": hazards.cast_ballots(points[voters], priors),
             }
         )
-    return Bundle(collector.evidence.model_dump(), _joined(blocks))
+    arrays, needs = _joined(blocks), mission.requirements
+    if by_field:
+        forecaster = Forecaster(mission, window)
+        arrays["success"] = forecaster.at_points(
+            span, lambda part: progress(share + (1 - share) * part)
+        )
+    elif verdict.judged_m(arrays["points"], needs).max() <= needs.max_error_m:
+        collector.evidence.between = check_between(scene, span, lambda: progress(share))
+    progress(1.0)
+    return Bundle(collector.evidence.model_dump(), arrays)
 
 
 def _joined(blocks: Sequence[dict[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:
@@ -142,21 +159,25 @@ def summarise(
     mission: Mission, window: Window, parts: Sequence[Bundle]
 ) -> tuple[PredictionResult, PointMap]:
     """The result and the map, from what `map_points` gave for spans that follow one another."""
-    samples, arrays = mission.samples, _joined([part.arrays for part in parts])
-    ballots = arrays.pop("ballots")[np.argsort(arrays.pop("voters"), kind="stable")]
-    order = np.argsort(arrays.pop("index"), kind="stable")
-    arrays = {name: array[order] for name, array in arrays.items()}
-    points = arrays["points"]
+    samples, (arrays, ballots, success) = mission.samples, _in_order(mission, parts)
+    scene, points = Scene(mission, window), arrays["points"]
     hazardous = np.flatnonzero(_is_hazardous(mission, points))
     labels = np.zeros(len(points), np.int32)
     labels[hazardous] = hazards.label_areas(samples.cols[hazardous], samples.rows[hazardous])
-    point_map = PointMap(col=samples.cols, row=samples.rows, hazardous_area=labels, **arrays)
-    headline = verdict.headline(mission, points)
-    evidence = [WarningEvidence(**part.document) for part in parts]
-    worst = int(verdict.judged_m(points, mission.requirements).argmax())
+    point_map = PointMap(
+        col=samples.cols,
+        row=samples.rows,
+        hazardous_area=labels,
+        success_probability=success,
+        **arrays,
+    )
+    headline, warnings = _judged(scene, points, success, parts)
+    badness = verdict.judged_m(points, mission.requirements) if success is None else -success
+    worst = int(badness.argmax())
     result = PredictionResult(
         **dict(headline),
-        warnings=warnings_for(mission, points, evidence, headline.verdict == "go"),
+        warnings=warnings,
+        paper=None if success is None else verdict.paper_verdict(scene, points),
         point_count=len(points),
         worst_point=sample_point(mission, point_map, worst),
         area=AreaSummary(
@@ -171,8 +192,40 @@ def summarise(
     return result, point_map
 
 
+def headline_of(
+    mission: Mission, window: Window, progress: Progress = ignore_progress
+) -> tuple[Headline, list[Notice]]:
+    """A prediction's headline and warnings, without its areas and advice."""
+    window = window.crop(box_for(mission, window.grid))
+    parts = [map_points(mission, window, range(len(mission.samples)), progress)]
+    arrays, _, success = _in_order(mission, parts)
+    return _judged(Scene(mission, window), arrays["points"], success, parts)
+
+
+def _in_order(
+    mission: Mission, parts: Sequence[Bundle]
+) -> tuple[dict[str, NDArray[Any]], hazards.Ballots, Floats | None]:
+    """The parts' arrays in the map's order, the ballots, and any forecast for each point."""
+    arrays = _joined([part.arrays for part in parts])
+    ballots = arrays.pop("ballots")[np.argsort(arrays.pop("voters"), kind="stable")]
+    success = pooled(mission, arrays.pop("success")) if "success" in arrays else None
+    order = np.argsort(arrays.pop("index"), kind="stable")
+    arrays = {name: array[order] for name, array in arrays.items()}
+    if success is not None:
+        success[arrays["points"]["status"] == Status.no_terrain] = 0.0  # whatever its neighbours
+    return arrays, ballots, success
+
+
+def _judged(
+    scene: Scene, points: Records, success: Floats | None, parts: Sequence[Bundle]
+) -> tuple[Headline, list[Notice]]:
+    headline = verdict.headline(scene, points, success)
+    evidence = [WarningEvidence(**part.document) for part in parts]
+    return headline, warnings_for(scene.mission, points, evidence, headline)
+
+
 def sample_point(mission: Mission, point_map: PointMap, index: int) -> SamplePoint:
-    point = point_map.points[index]
+    point, success = point_map.points[index], point_map.success_probability
     return SamplePoint.model_validate(
         {
             "index": index,
@@ -184,6 +237,7 @@ def sample_point(mission: Mission, point_map: PointMap, index: int) -> SamplePoi
             "eta_m": bounded(float(eta_m(point))),
             "protection_level_m": bounded(point["protection_level_m"]),
             "fix_probability": point["fix_probability"],
+            "success_probability": None if success is None else success[index],
         }
     )
 

@@ -1,4 +1,4 @@
-"""Section V-A's study: one setting of the ring, over listed values."""
+"""A sweep: one setting of the ring, over listed values."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -16,8 +16,7 @@ from app.missions.results import Headline, ServicePoint, TerrainSummary
 from app.missions.task import Bundle, Task
 from app.missions.terrain_choice import choose_terrain
 from app.prediction import verdict
-from app.prediction.predict import map_points
-from app.prediction.warnings import WarningEvidence, warnings_for
+from app.prediction.predict import headline_of
 from app.terrain.window import Window
 
 MAX_EVALUATIONS = 10_000_000  # values times sample points
@@ -42,12 +41,15 @@ class SweepResult(BaseModel):
     parameter: Parameter
     rows: list[SweepRow] = Field(description="In the order of `values`.")
     best: SweepRow = Field(
-        description="A go if there is one; then the largest share within the limit, the smallest "
-        "error judged, and the highest fix probability."
+        description="Of the rows that keep to the ceiling and the other limits on SPs, if any do: "
+        "a go; then the likeliest success when judged by `field`, and otherwise the largest share "
+        "within the limit, the smallest error and the highest fix probability."
     )
     best_layout: Layout = Field(description="Ready to send in a prediction.")
     terrain: TerrainSummary
-    warnings: list[Notice] = Field(description="The terrain's. Each row has its own too.")
+    warnings: list[Notice] = Field(
+        description="The terrain's and the request's. Each row has its own too."
+    )
     software_version: str
 
 
@@ -62,33 +64,37 @@ class SweepTask(Task):
 
     def run_part(self, window: Window, index: int, progress: Progress) -> Bundle:
         mission = self.mission.with_layout(self.layouts[index])
-        window = window.crop(box_for(mission, window.grid))
-        whole = map_points(mission, window, range(len(mission.samples)), progress)
-        points = whole.arrays["points"]
-        headline = verdict.headline(mission, points)
-        warnings = warnings_for(
-            mission, points, [WarningEvidence(**whole.document)], not headline.reasons
-        )
+        headline, warnings = headline_of(mission, window, progress)
         row = SweepRow(**dict(headline), value=self.sweep.values[index], warnings=warnings)
         return Bundle(row.model_dump())
 
     def finish(self, window: Window, parts: Sequence[Bundle]) -> Bundle:
         rows = [SweepRow(**part.document) for part in parts]
-        best = min(range(len(rows)), key=lambda i: self._rank(rows[i]))
+        best = min(range(len(rows)), key=lambda i: self._rank(rows[i], self.layouts[i]))
         result = SweepResult(
             parameter=self.sweep.parameter,
             rows=rows,
             best=rows[best],
             best_layout=Layout(ring=self.rings[best]),
             terrain=TerrainSummary(**dict(self.mission.terrain)),
-            warnings=self.mission.terrain.warnings,
+            warnings=[*self.mission.terrain.warnings, *self.mission.warnings],
             software_version=__version__,
         )
         return Bundle(result.model_dump())
 
-    def _rank(self, row: SweepRow) -> tuple[float, ...]:
-        worst_m = verdict.worst_judged_m(row, self.mission.requirements)
-        return row.verdict != "go", -row.share_within_limit, worst_m, -row.fix_probability
+    def _rank(self, row: SweepRow, sps: list[ServicePoint]) -> tuple[float, ...]:
+        needs = self.mission.requirements
+        too_high = any(sp.height_above_ground_m > needs.max_height_m for sp in sps)
+        barred = any(reason.code.startswith("service_point_") for reason in row.reasons)
+        first = too_high or barred, row.verdict != "go"
+        if needs.judge_by == "field" and row.field:
+            return *first, -row.field.success_probability
+        return (
+            *first,
+            -row.share_within_limit,
+            verdict.worst_judged_m(row, needs),
+            -row.fix_probability,
+        )
 
 
 def prepare(request: SweepRequest, locator: Locator) -> tuple[SweepRequest, Task]:

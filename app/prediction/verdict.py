@@ -11,9 +11,12 @@ from app.integrity.points import Status, eta_m
 from app.missions.base import Notice, bounded
 from app.missions.mission import Mission
 from app.missions.requests import Requirements
-from app.missions.resolve import COORDINATE_TOLERANCE_M
-from app.missions.results import Headline, ServicePoint
+from app.missions.resolve import COORDINATE_TOLERANCE_M, LEAST_MARGIN_M
+from app.missions.results import Forecast, Headline, PaperVerdict, ServicePoint
 from app.missions.rounding import metres, percent
+from app.missions.scene import Scene
+from app.prediction.forecast import Forecaster
+from app.prediction.mirrors import mirror_reasons
 
 STATUS_MEANING = {
     Status.false_alarm_budget_spent: "too often only three ranges are heard",
@@ -25,8 +28,8 @@ STATUS_MEANING = {
 
 
 def judged_m(points: Records, needs: Requirements) -> Floats:
-    """The figure that each point is held to."""
-    if needs.judge_by == "both":
+    """The figure that each point is held to. Beside the field's verdict, the paper's is `both`."""
+    if needs.judge_by in ("both", "field"):
         return np.maximum(eta_m(points), points["protection_level_m"])
     return hazard_m(points, needs)
 
@@ -38,7 +41,7 @@ def hazard_m(points: Records, needs: Requirements) -> Floats:
 
 def worst_judged_m(result: Headline, needs: Requirements) -> float:
     figures = {"eta_star": result.eta_star_m, "protection_level": result.protection_level_m}
-    judged = [value for name, value in figures.items() if needs.judge_by in (name, "both")]
+    judged = [value for name, value in figures.items() if needs.judge_by in (name, "both", "field")]
     return max(math.inf if value is None else value for value in judged)
 
 
@@ -47,9 +50,17 @@ def verdict_floor_m(needs: Requirements, floor_m: float) -> float:
     return math.inf if needs.judge_by == "eta_star" else floor_m
 
 
-def headline(mission: Mission, points: Records) -> Headline:
-    needs = mission.requirements
-    reasons = [*_map_reasons(points, needs), *layout_reasons(mission)]
+def headline(scene: Scene, points: Records, success: Floats | None) -> Headline:
+    """`success` is each point's forecast, which a mission judged by the field has."""
+    mission, needs = scene.mission, scene.mission.requirements
+    forecast = Forecaster(mission, scene.window).forecast()
+    if success is None:
+        paper = paper_verdict(scene, points)
+        reasons, share = paper.reasons, paper.share_within_limit
+    else:
+        voids = int(np.count_nonzero(points["status"] == Status.no_terrain))
+        reasons = [*field_reasons(scene, forecast, voids), *layout_reasons(mission)]
+        share = float(np.mean(success >= needs.min_success_probability))
     return Headline(
         verdict="no_go" if reasons else "go",
         reasons=reasons,
@@ -57,8 +68,41 @@ def headline(mission: Mission, points: Records) -> Headline:
         protection_level_m=bounded(points["protection_level_m"].max()),
         fix_probability=points["fix_probability"].mean(),
         lowest_fix_probability=points["fix_probability"].min(),
-        share_within_limit=float(np.mean(judged_m(points, needs) <= needs.max_error_m)),
+        share_within_limit=share,
+        field=forecast,
     )
+
+
+def paper_verdict(scene: Scene, points: Records) -> PaperVerdict:
+    mission, needs = scene.mission, scene.mission.requirements
+    if needs.judge_by == "field":
+        near_m = max(needs.min_distance_m, mission.radius_m + LEAST_MARGIN_M)
+        needs = needs.model_copy(update={"judge_by": "both", "min_distance_m": near_m})
+        mission = mission.model_copy(update={"requirements": needs})
+    reasons = [*_map_reasons(points, needs), *layout_reasons(mission)] or [*mirror_reasons(scene)]
+    share = float(np.mean(judged_m(points, needs) <= needs.max_error_m))
+    return PaperVerdict(
+        verdict="no_go" if reasons else "go", reasons=reasons, share_within_limit=share
+    )
+
+
+def field_reasons(scene: Scene, forecast: Forecast, voids: int) -> Iterator[Notice]:
+    """`voids` counts the sample points with unknown ground under them or under a sight line."""
+    needs = scene.mission.requirements
+    if not forecast.success_probability >= needs.min_success_probability:
+        yield Notice(
+            code="success_probability_too_low",
+            message=f"The chance of locating them within {needs.max_error_m:g} m is "
+            f"{percent(forecast.success_probability)}, and "
+            f"{100 * needs.min_success_probability:g}% is required.",
+        )
+        yield from mirror_reasons(scene)
+    if voids:
+        yield Notice(
+            code="terrain_has_voids",
+            message=f"The terrain has a gap at {voids:,} of {len(scene.mission.samples):,} sample "
+            "points, or between them and a service point, so they could not be assessed.",
+        )
 
 
 def _map_reasons(points: Records, needs: Requirements) -> Iterator[Notice]:
@@ -122,7 +166,7 @@ def layout_reasons(mission: Mission) -> Iterator[Notice]:
             message=f"No service point may be in a keep-out zone, but {', '.join(inside)} "
             f"{'is' if len(inside) == 1 else 'are'}.",
         )
-    if mission.area.spacing_m > needs.max_spacing_m:
+    if mission.area.spacing_m > needs.max_spacing_m and needs.judge_by != "field":
         yield Notice(
             code="sampling_too_coarse",
             message=f"Sample points {mission.area.spacing_m:g} m apart can miss a hazard. "

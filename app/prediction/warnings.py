@@ -16,11 +16,13 @@ from app.integrity.levels import Tightness
 from app.integrity.points import Assessor, Status
 from app.missions.base import Notice
 from app.missions.mission import Mission
-from app.missions.resolve import MARGIN_M
-from app.missions.results import ServicePoint
+from app.missions.resolve import COORDINATE_TOLERANCE_M, LEAST_MARGIN_M, MARGIN_M
+from app.missions.results import Headline, ServicePoint
 from app.missions.rounding import percent
 from app.missions.scene import stakes_of
 from app.prediction import cap
+from app.prediction.between import Between, about_between
+from app.prediction.relaxed import about_relaxed_checks
 from app.prediction.verdict import judged_m, verdict_floor_m
 from app.terrain.sightlines import UP
 
@@ -38,6 +40,7 @@ class WarningEvidence(BaseModel):
     # The same points at the likelier terrain sigma. The first that fails or is capped ends that.
     recheck_end: Literal["failed", "capped"] | None = None
     recheck_fix_sum: float = 0.0
+    between: Between = Between()
 
 
 class EvidenceCollector:
@@ -78,25 +81,80 @@ class EvidenceCollector:
 
 
 def sigma_is_doubtful(mission: Mission) -> bool:
-    return mission.terrain.cell_size_m > _COARSE_CELL_M and not mission.sigma_was_given
+    """Whether the paper's verdict rests on a height error that is too small for the terrain."""
+    is_coarse = mission.terrain.cell_size_m > _COARSE_CELL_M
+    return is_coarse and not mission.sigma_was_given and mission.requirements.judge_by != "field"
 
 
 def warnings_for(
-    mission: Mission, points: Records, evidence: Sequence[WarningEvidence], is_go: bool
+    mission: Mission, points: Records, evidence: Sequence[WarningEvidence], headline: Headline
 ) -> list[Notice]:
+    of_a_go = evidence if headline.verdict == "go" else ()
+    by_field = mission.requirements.judge_by == "field"
     return [
         *mission.terrain.warnings,
         *mission.warnings,
         *_about_layout(mission),
-        *_about_fixes(mission, points),
-        *_about_signal(mission, max(part.longest_clear_link_m for part in evidence)),
-        *_about_sigma(mission, len(points), evidence if is_go else ()),
-        *_about_sampling(mission),
-        *_about_work(points, evidence),
+        *(_beside_the_field(mission) if by_field else _about_the_paper(mission, points, evidence)),
+        *_about_sigma(mission, len(points), of_a_go),
+        *_about_success(mission, headline),
+        *about_relaxed_checks(mission, points),
+        *about_between([part.between for part in of_a_go]),
+        *_about_work(points, evidence, by_field),
     ]
 
 
-def _about_work(points: Records, evidence: Sequence[WarningEvidence]) -> Iterator[Notice]:
+def _about_success(mission: Mission, headline: Headline) -> Iterator[Notice]:
+    needs, forecast = mission.requirements, headline.field
+    if (
+        headline.verdict == "go"
+        and forecast
+        and forecast.success_probability < needs.min_success_probability
+    ):
+        yield Notice(
+            code="fragile_go",
+            message="This go holds in the paper's world. With a real phone, drone and terrain, the "
+            f"chance of locating them within {needs.max_error_m:g} m is only "
+            f"{percent(forecast.success_probability)}. More service points, all round the area, "
+            "raise it.",
+        )
+
+
+def _beside_the_field(mission: Mission) -> Iterator[Notice]:
+    least_m = mission.radius_m + LEAST_MARGIN_M - COORDINATE_TOLERANCE_M
+    if near := [sp for sp in mission.service_points if math.hypot(sp.east_m, sp.north_m) < least_m]:
+        yield Notice(
+            code="linearisation_void",
+            message=f"{len(near)} of the service points are over the area or within "
+            f"{LEAST_MARGIN_M} m of it. η*, the protection level and the votes take them to be "
+            "distant, so do not rely on those figures. The verdict does not.",
+        )
+    if not (mission.sigma_was_given or mission.terrain.cell_size_m <= _COARSE_CELL_M):
+        yield Notice(
+            code="terrain_sigma_assumed",
+            message="The terrain came with no height error. The forecast takes "
+            f"{mission.field.terrain_sigma_m:g} m, and the paper's figures 1 m. If you know it, "
+            "give it with the terrain.",
+        )
+
+
+def _about_the_paper(
+    mission: Mission, points: Records, evidence: Sequence[WarningEvidence]
+) -> Iterator[Notice]:
+    if mission.requirements.min_distance_m < mission.radius_m + MARGIN_M:
+        yield Notice(
+            code="min_distance_short",
+            message=f"min_distance_m is under the area's radius + {MARGIN_M} m. The method takes "
+            "service points to be distant, so its figures are less exact near the rim.",
+        )
+    yield from _about_fixes(mission, points)
+    yield from _about_signal(mission, max(part.longest_clear_link_m for part in evidence))
+    yield from _about_sampling(mission)
+
+
+def _about_work(
+    points: Records, evidence: Sequence[WarningEvidence], by_field: bool
+) -> Iterator[Notice]:
     if loose := sum(part.loose_levels for part in evidence):
         yield Notice(
             code="protection_level_loose",
@@ -111,7 +169,14 @@ def _about_work(points: Records, evidence: Sequence[WarningEvidence]) -> Iterato
             part.undecided_levels for part in evidence
         ),
     }
-    if cut := [f"{count:,} {what}" for what, count in counts.items() if count]:
+    cut = [f"{count:,} {what}" for what, count in counts.items() if count]
+    if cut and by_field:
+        yield Notice(
+            code="work_cap_reached",
+            message=f"The paper's figures reached the cap on work. Of {len(points):,} sample "
+            f"points, {' and '.join(cut)}. The forecast and the verdict are whole.",
+        )
+    elif cut:
         yield Notice(
             code="work_cap_reached",
             message=f"This map reached the cap on work. Of {len(points):,} sample points, "
@@ -135,12 +200,6 @@ def _about_layout(mission: Mission) -> Iterator[Notice]:
             code="service_points_coincide",
             message=f"{twins[0]} are under {_SAME_SPOT_M} m apart. The method takes their links "
             "to fail independently, so this result is too hopeful. Spread them out.",
-        )
-    if mission.requirements.min_distance_m < mission.radius_m + MARGIN_M:
-        yield Notice(
-            code="min_distance_short",
-            message=f"min_distance_m is under the area's radius + {MARGIN_M} m. The method takes "
-            "service points to be distant, so its figures are less exact near the rim.",
         )
 
 

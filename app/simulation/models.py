@@ -4,10 +4,13 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from app.missions.assumptions import FieldAssumptions, SettledAssumptions
 from app.missions.base import Input, Name, Notice
+from app.missions.results import Bound, TerrainSummary
 
 Relation = Literal["equals", "at_most", "at_least", "near"]
-_DEFAULT_FIX_RULE_TRIALS = 100_000
+_DEFAULT_FIELD_TRIALS = 100_000
+_DEFAULT_FIX_RULE_TRIALS = {"paper": 100_000, "field": 1000}
 
 
 class FaultSizes(Input):
@@ -33,13 +36,31 @@ class SimulationRequest(Input):
         description="A prediction or plan that has succeeded, or `latest` for the newest.",
     )
     name: Name | None = Field(None, description="A label of your own.")
-    trials: int = Field(1_000_000, ge=1, le=200_000_000, description="Flights to simulate.")
+    trials: int = Field(
+        1_000_000,
+        ge=1,
+        le=200_000_000,
+        description="Flights to simulate. In the `field` world the default is 100,000.",
+    )
     fix_rule_trials: int | None = Field(
         None,
         ge=0,
         le=200_000_000,
         description="How many of them also go through the slower rule of `/fix`. "
-        "Default: up to 100,000.",
+        "Default: up to 100,000, or 1,000 in the `field` world.",
+    )
+    world: Literal["paper", "field"] = Field(
+        "paper",
+        description="`paper` draws from the prediction's own model. `field` flies a real phone and "
+        "drone over `truth_terrain_id`, and judges each flight by the field's rule.",
+    )
+    truth_terrain_id: str | None = Field(
+        None,
+        max_length=64,
+        description="For `field`: a finer terrain of the same place. Default: the job's own.",
+    )
+    field: FieldAssumptions | None = Field(
+        None, description="For `field`: changes to the job's assumptions."
     )
     seed: int = Field(0, ge=0, le=2**53, description="The same seed gives the same result.")
     faults: FaultSizes = Field(default_factory=FaultSizes)
@@ -47,8 +68,14 @@ class SimulationRequest(Input):
 
     @model_validator(mode="after")
     def _fill_in(self) -> Self:
+        if self.world == "paper" and (self.truth_terrain_id or self.field):
+            raise ValueError(
+                "truth_terrain_id and field belong to the field's world: set world to field"
+            )
+        if self.world == "field" and "trials" not in self.model_fields_set:
+            self.trials = _DEFAULT_FIELD_TRIALS
         if self.fix_rule_trials is None:
-            self.fix_rule_trials = min(self.trials, _DEFAULT_FIX_RULE_TRIALS)
+            self.fix_rule_trials = min(self.trials, _DEFAULT_FIX_RULE_TRIALS[self.world])
         if self.fix_rule_trials > self.trials:
             raise ValueError("fix_rule_trials is above trials")
         return self
@@ -82,5 +109,28 @@ class SimulationResult(BaseModel):
     max_error_m: float
     predicted_detector: DetectorRates = Field(description="With the true point's thresholds.")
     fix_rule: DetectorRates | None = Field(description="The rule of `/fix`.")
+    warnings: list[Notice]
+    software_version: str
+
+
+class FieldFigures(SettledAssumptions):
+    success_probability: float | None = Field(description="As measured: the rate of `successes`.")
+    median_bound_m: Bound
+
+
+class FieldTrialResult(BaseModel):
+    """A simulation in the `field` world."""
+
+    world: Literal["field"]
+    trials: int = Field(description="Flights over known ground.")
+    fix_rule_trials: int = Field(description="Those whose whole region was found.")
+    confidence: float
+    max_error_m: float
+    truth_terrain: TerrainSummary
+    successes: Rate | None = Field(
+        description="Fixes that were `ok`, of `fix_rule_trials`. `predicted` is the forecast."
+    )
+    misleads: Rate | None = Field(description="The person was outside the region, of all `trials`.")
+    field: FieldFigures
     warnings: list[Notice]
     software_version: str

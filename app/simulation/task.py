@@ -15,9 +15,9 @@ from app.integrity.links import Priors
 from app.integrity.points import Status
 from app.missions.base import Notice, Progress
 from app.missions.mission import Mission
-from app.missions.scene import Scene
+from app.missions.scene import Scene, receiver_of
 from app.missions.task import MAX_PARTS, Bundle, Task
-from app.positioning.fix_rule import ALARMS, Outcome, judge_fixes, receiver_of
+from app.positioning.fix_rule import ALARMS, Outcome, judge_fixes
 from app.simulation.models import DetectorRates, SimulationRequest, SimulationResult
 from app.simulation.rates import rate_of, warnings_about
 from app.terrain.sightlines import UP
@@ -52,12 +52,20 @@ class _Tally:
             over_limit=delivered & (error_m > self.limit_m),
             over_level=delivered & (error_m > level_m),
         )
-        scale = STANFORD_BINS / (STANFORD_SPAN * self.limit_m)
-        level, error = (
-            np.minimum(values[passed] * scale, STANFORD_BINS - 1).astype(int)
-            for values in (level_m, error_m)
-        )
-        np.add.at(self.stanford, (level, error), 1)
+        self.stanford += stanford_counts(level_m[passed], error_m[passed], self.limit_m)
+
+
+def stanford_counts(level_m: Floats, error_m: Floats, limit_m: float) -> Ints:
+    """Positions, binned by their level and by their error."""
+    scale, counts = (
+        STANFORD_BINS / (STANFORD_SPAN * limit_m),
+        np.zeros((STANFORD_BINS,) * 2, np.int64),
+    )
+    level, error = (
+        np.minimum(values * scale, STANFORD_BINS - 1).astype(int) for values in (level_m, error_m)
+    )
+    np.add.at(counts, (level, error), 1)
+    return counts
 
 
 class SimulationTask(Task):

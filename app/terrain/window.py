@@ -74,6 +74,10 @@ class Window:
     def ground_m(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         return self.locate(lat, lon)[2]
 
+    @cached_property
+    def has_voids(self) -> bool:
+        return bool(np.isnan(self.heights_m).any())
+
     def has_void_among(self, lat: Floats, lon: Floats) -> bool:
         """Whether a void lies in or beside the convex hull of some places."""
         voids = np.isnan(self.heights_m)

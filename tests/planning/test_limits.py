@@ -6,9 +6,11 @@ from scipy.spatial.distance import pdist
 
 from app.errors import InvalidRequest
 from app.missions.scene import Scene
-from app.planning.airspace import Airspace, service_point
+from app.planning.airspace import Airspace
+from app.planning.battery import Battery
 from app.planning.candidates import candidate_sets
 from app.planning.remedies import Remedies
+from app.planning.spots import service_point
 from app.prediction.predict import predict
 from tests.support.checks import merged
 from tests.support.terrain import at, hills, plain, rectangle
@@ -61,7 +63,7 @@ def layout(first):
 def test_a_given_service_point_is_held_to_each_limit(limited, inside, outside, limit):
     for point, admitted in ((inside, True), (outside, False)):
         scene, search, sps = limited(layout=layout(point), search={"min_count": 4})
-        assert Airspace(scene, search).admits(sps) == admitted
+        assert Airspace(scene, search, Battery(scene, search)).admits(sps) == admitted
     with pytest.raises(InvalidRequest, match=f"SP1 is locked.*{limit}"):
         limited(layout=layout(outside | {"locked": True}))
 
@@ -70,7 +72,9 @@ def test_a_start_is_held_to_the_counts(limited):
     scene, search, sps = limited(
         keep_out=[], layout={"ring": {"altitude_m": 75}}, search={"min_count": 5, "max_count": 7}
     )
-    assert [n for n in range(4, 9) if Airspace(scene, search).admits(sps[:n])] == [5, 6, 7]
+    assert [
+        n for n in range(4, 9) if Airspace(scene, search, Battery(scene, search)).admits(sps[:n])
+    ] == [5, 6, 7]
 
 
 @pytest.mark.parametrize(
@@ -82,7 +86,7 @@ def test_level_flight_allows_a_centimetre(limited, altitude_m, level_flight, adm
         layout=layout(at(280, 0) | {"altitude_m": altitude_m}),
         search={"min_count": 4, "level_flight": level_flight},
     )
-    assert Airspace(scene, search).admits(sps) == admitted
+    assert Airspace(scene, search, Battery(scene, search)).admits(sps) == admitted
 
 
 @pytest.mark.parametrize(
@@ -112,7 +116,7 @@ def test_candidates_fill_the_airspace_and_never_leave_it(limited, floor_m, level
 
 def test_a_packed_layout_keeps_its_separation_and_no_more(limited):
     scene, search, _ = limited(search={"min_count": 4, "min_separation_m": 50})
-    airspace = Airspace(scene, search)
+    airspace = Airspace(scene, search, Battery(scene, search))
 
     def packed(*steps_m):
         points = [at(-300 + 0.6 * step_m, 0.8 * step_m) for step_m in steps_m]
@@ -132,7 +136,7 @@ def remedies(bench, on):
         task, window = bench.prepare("prediction", request)
         result, point_map = predict(task.mission, window)
         assert result.verdict == "no_go"
-        found = Remedies(task.mission, window, lambda: None).find(result, point_map)
+        found = list(Remedies(Scene(task.mission, window), lambda: None).find(result, point_map))
         for remedy in found:
             mended = merged(request, **remedy.changes) | {"layout": remedy.layout.model_dump()}
             assert bench.run("prediction", mended)["verdict"] == "go", remedy.message
@@ -218,4 +222,6 @@ def test_no_remedy_passes_a_limit_of_its_own_or_a_keep_out_zone(bench, on, remed
     request = merged(on(plain), area={"radius_m": 20}, requirements={"max_error_m": 5})
     fenced = request | {"layout": {"ring": {"radius_m": 400}}, "keep_out": [EAST]}
     task, window = bench.prepare("prediction", fenced)
-    assert Remedies(task.mission, window, lambda: None).find(*predict(task.mission, window)) == []
+    assert not list(
+        Remedies(Scene(task.mission, window), lambda: None).find(*predict(task.mission, window))
+    )

@@ -19,7 +19,7 @@ def cratered(east_m, north_m):
 @pytest.fixture(autouse=True)
 def stopped_clock(monkeypatch):
     """The search ends by its count of rounds, however slow this machine is."""
-    monkeypatch.setattr("app.planning.strategy.monotonic", lambda: 1.0)
+    monkeypatch.setattr("app.planning.clock.monotonic", lambda: 1.0)
 
 
 def small(request, **search):
@@ -70,9 +70,10 @@ def test_the_seed_decides_the_layout(bench, on):
 
 def test_a_search_cut_by_the_clock_says_so_and_keeps_the_limits(bench, on, monkeypatch):
     ticks = iter(range(10**6))
-    monkeypatch.setattr("app.planning.strategy.monotonic", lambda: float(next(ticks)))
+    monkeypatch.setattr("app.planning.clock.monotonic", lambda: 0.05 * next(ticks))
     plan = bench.run("plan", small(on(hills)))
     assert plan["search"]["cut_by_time_limit"]
+    assert plan["warnings"][0]["code"] == "search_cut_short"
     assert plan["share_within_limit"] >= plan["start"]["share_within_limit"]
     assert min(distances_m(plan)) >= 299
 
@@ -90,7 +91,11 @@ def test_a_good_start_is_never_made_worse(bench, on):
 
 
 def test_spare_service_points_are_removed(bench, on):
-    plan = bench.run("plan", merged(small(on(plain), min_count=5), layout={"ring": {"count": 12}}))
+    request = merged(small(on(plain), min_count=5), layout={"ring": {"count": 12}})
+    likely = bench.run("plan", request)
+    assert 5 < len(likely["service_points"]) < 12
+    assert likely["field"]["success_probability"] >= 0.9
+    plan = bench.run("plan", merged(request, requirements={"min_success_probability": 0}))
     assert (plan["verdict"], len(plan["service_points"])) == ("go", 5)
     assert sum(move["action"] == "removed" for move in plan["moves"]) == 7
 

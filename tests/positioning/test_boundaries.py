@@ -5,8 +5,9 @@ import pytest
 from pyproj import Transformer
 
 from app.missions.scene import Scene
-from app.positioning.fix import FixRequest, compute_fix
+from app.positioning.fix import compute_fix
 from app.positioning.fix_rule import Outcome, judge_fixes
+from app.positioning.models import FixRequest
 from tests.support.checks import merged
 from tests.support.terrain import at, plain
 
@@ -39,7 +40,7 @@ def fix(bench, on):
             ranges_m=[range_m if k in heard else None for k, range_m in enumerate(ranges_m)],
             user_altitude_amsl_m=ALTITUDE_M,
         )
-        return compute_fix(mission, bench.terrains.get(request["terrain_id"]), measured)
+        return compute_fix(bench.finished(request), measured)
 
     return locate
 

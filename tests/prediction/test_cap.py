@@ -116,7 +116,7 @@ def test_what_the_cap_cuts_is_never_safe_and_no_split_changes_it(bench, on, monk
     assert task.part_count() == 5
     split = run_task(task, window)
     assert split.document == result.model_dump()
-    assert all((split.arrays[name] == array).all() for name, array in vars(point_map).items())
+    assert all((split.arrays[name] == array).all() for name, array in point_map.arrays().items())
 
 
 def test_a_capped_recheck_confirms_nothing(bench, on, monkeypatch):
@@ -124,7 +124,10 @@ def test_a_capped_recheck_confirms_nothing(bench, on, monkeypatch):
     request = merged(on(plain, cell_m=30), layout={"ring": {"count": 14}}, area={"radius_m": 40})
     request = merged(request, layout={"ring": {"radius_m": 400}})
     result = bench.run("prediction", request)
-    assert (result["verdict"], codes(result["warnings"])) == ("go", {"terrain_sigma_assumed"})
+    assert (result["verdict"], codes(result["warnings"]) - {"fragile_go"}) == (
+        "go",
+        {"terrain_sigma_assumed"},
+    )
     assert "could not be confirmed" in result["warnings"][0]["message"]
 
 
@@ -140,4 +143,6 @@ def test_dear_points_report_progress_after_each_run(bench, on, monkeypatch):
     task, window = bench.prepare("prediction", doubtful(on(plain), 12, 3, radius_m=60))
     shares, count = [], len(task.mission.samples)
     map_points(task.mission, window, range(count), shares.append)
-    assert shares == pytest.approx(np.minimum(np.arange(1, 5) * cap.RUN_POINTS / count, 1))
+    assert shares == pytest.approx(
+        [*0.9 * np.minimum(np.arange(1, 5) * cap.RUN_POINTS / count, 1), 1]
+    )

@@ -110,7 +110,7 @@ def test_points_behind_a_void_are_never_safe_and_cast_no_vote(bench, on):
 )
 def test_warnings_leave_a_go_standing(bench, on, changes, code):
     result = bench.run("prediction", merged(on(plain), **changes))
-    assert (result["verdict"], codes(result["warnings"])) == ("go", {code})
+    assert (result["verdict"], codes(result["warnings"]) - {"fragile_go"}) == ("go", {code})
 
 
 def test_a_low_fix_probability_at_some_points_is_a_warning(bench, on):
@@ -201,7 +201,7 @@ def test_a_split_map_merges_to_exactly_the_whole(bench, on):
     assert task.part_count() > 4
     split, (result, point_map) = run_task(task, window), predict(task.mission, window)
     assert split.document == result.model_dump()
-    assert all((split.arrays[name] == array).all() for name, array in vars(point_map).items())
+    assert all((split.arrays[name] == array).all() for name, array in point_map.arrays().items())
 
 
 def test_only_the_window_that_the_job_needs_is_read(bench, on):

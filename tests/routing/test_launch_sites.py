@@ -55,7 +55,7 @@ def test_sites_are_gentle_near_and_what_the_route_then_says(server, no_go):
 
 
 def test_the_link_looks_round_the_area(server, job):
-    found = server.client.get(job["links"]["launch_sites"], params={"allow_no_go": True}).json()
+    found = fetch(server, job, "launch-sites", allow_no_go=True).json()
     assert found["near"] == terrain.CENTER and len(found["sites"]) == 5
 
 

@@ -1,12 +1,15 @@
 """Running jobs in this process, as a worker would."""
 
+import json
 from pathlib import Path
 
 from app.jobs.folder import Folder
 from app.jobs.terrains import TerrainStore
 from app.missions.base import ignore_progress
+from app.missions.finished import Finished, PointMap
 from app.missions.locate import Locator
 from app.missions.requests import PredictionRequest
+from app.missions.results import PredictionResult
 from app.planning import task as planning
 from app.planning.models import PlanRequest
 from app.prediction import predict
@@ -22,7 +25,7 @@ class Workbench:
     def __init__(self, folder):
         self._folder = Folder(Path(folder))
         self.terrains = TerrainStore(self._folder)
-        self._ids = {}
+        self._ids, self._finished = {}, {}
 
     def add(self, file, **options):
         """The id of a path, or of a pair of name and bytes, which is `flat` by default."""
@@ -45,6 +48,17 @@ class Workbench:
 
     def run(self, kind, request):
         return run_task(*self.prepare(kind, request)).document
+
+    def finished(self, request):
+        """A prediction, as its files and fixes get it."""
+        if (key := json.dumps(request)) not in self._finished:
+            task, window = self.prepare("prediction", request)
+            bundle, terrain = run_task(task, window), self.terrains.get(request["terrain_id"])
+            made = PredictionResult(**bundle.document), PointMap(**bundle.arrays)
+            self._finished[key] = Finished(
+                "0" * 32, None, "", request, task.mission, *made, terrain
+            )
+        return self._finished[key]
 
 
 def run_task(task, window):

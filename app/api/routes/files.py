@@ -27,7 +27,11 @@ _GEOJSON, _KMZ = "application/geo+json", "application/vnd.google-earth.kmz"
 
 
 class MapQuery(Input):
-    layer: Layer = Field("eta", description="The figure that colours the sample points.")
+    layer: Layer | None = Field(
+        None,
+        description="The figure that colours the sample points. Default: `eta`, or "
+        "`success_probability` for a job judged by `field`.",
+    )
 
 
 class VotesQuery(Input):
@@ -43,7 +47,7 @@ def attachment(name: str, disposition: str = "attachment") -> dict[str, str]:
     return {"Content-Disposition": f'{disposition}; filename="{name}"'}
 
 
-def _download(finished: Finished, file: str, content: str | bytes, media_type: str) -> Response:
+def download(finished: Finished, file: str, content: str | bytes, media_type: str) -> Response:
     headers = attachment(download_name(finished, file))
     return Response(content, headers=headers, media_type=media_type)
 
@@ -57,19 +61,19 @@ def map_picture(finished: FinishedJob, query: Annotated[MapQuery, Query()]) -> R
 @router.get("/map.tif", **produces("image/tiff"))
 def map_raster(finished: FinishedJob) -> Response:
     """A GeoTIFF with one cell for each sample point. Unbounded is 99999; outside is no-data."""
-    return _download(finished, "map.tif", map_tif(finished), "image/tiff")
+    return download(finished, "map.tif", map_tif(finished), "image/tiff")
 
 
 @router.get("/areas.geojson", **produces(_GEOJSON))
 def areas(finished: FinishedJob) -> Response:
     """The search area, the SPs and the hazardous areas, styled for CalTopo."""
-    return _download(finished, "areas.geojson", areas_geojson(finished), _GEOJSON)
+    return download(finished, "areas.geojson", areas_geojson(finished), _GEOJSON)
 
 
 @router.get("/overlay.kmz", **produces(_KMZ))
 def overlay(finished: FinishedJob, query: Annotated[MapQuery, Query()]) -> Response:
     """The map and its features, for Google Earth and TAK."""
-    return _download(finished, "overlay.kmz", overlay_kmz(finished, query.layer), _KMZ)
+    return download(finished, "overlay.kmz", overlay_kmz(finished, query.layer), _KMZ)
 
 
 @router.get("/points.csv", **produces("text/csv"))
@@ -82,7 +86,7 @@ def points_table(finished: FinishedJob) -> Response:
 @router.get("/votes.csv", **produces("text/csv"))
 def votes_table(finished: FinishedJob, query: Annotated[VotesQuery, Query()]) -> Response:
     """Four rows for each hazardous area and a column for each SP, as in the paper's Table I."""
-    return _download(finished, "votes.csv", votes_csv(finished.result, query.weights), "text/csv")
+    return download(finished, "votes.csv", votes_csv(finished.result, query.weights), "text/csv")
 
 
 @router.get("/briefing.html", **produces("text/html"))

@@ -22,6 +22,7 @@ from app.missions.task import Task
 from app.planning import task as planning
 from app.planning.models import PlanRequest
 from app.prediction import predict, sweep
+from app.simulation import field_task
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask
 
@@ -90,6 +91,10 @@ def _prepare_simulation(
 ) -> tuple[SimulationRequest, Task]:
     source = load_finished(service, request.job_id)
     request = request.model_copy(update={"job_id": source.job_id})
+    if request.world == "field":
+        truth_id = request.truth_terrain_id
+        truth = service.terrains.get(truth_id, "truth_terrain_id") if truth_id else source.terrain
+        return request, field_task.prepare(source, truth, request)
     box = box_for(source.mission, source.terrain.file.grid)
     return request, SimulationTask(mission=source.mission, box=box, request=request)
 

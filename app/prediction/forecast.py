@@ -1,0 +1,103 @@
+"""The chance that a real flight ends in an `ok` fix: over the whole area, and at each point."""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from app.arrays import Floats
+from app.field.forecast import half_widths_m
+from app.missions.base import Progress, bounded, ignore_progress
+from app.missions.field_scene import patches_of, places_m, radio_of, trust_of
+from app.missions.mission import Mission
+from app.missions.results import Forecast
+from app.missions.samples import scatter
+from app.terrain.window import Window
+
+# Flights drawn: few enough for a quick answer beside the paper's verdict, and more for its own.
+_BESIDE_A_VERDICT, _FOR_A_VERDICT = 500, 4000
+_FOR_THE_MEDIAN = 60  # of them are followed past the limit, which is slow
+_PATCH_M = 10.0
+_BLOCK = 1000
+# A map has about this many flights, and a point shows those of its neighbours too if it has few.
+MAP_FLIGHTS, _MOST_AT_A_POINT, _ENOUGH_AT_A_POINT = 20_000, 64, 16
+
+
+class Forecaster:
+    """For one layout. Every draw is seeded, so the same layout always gives the same figures."""
+
+    def __init__(self, mission: Mission, window: Window, sps_m: Floats | None = None) -> None:
+        sps_m = places_m(mission) if sps_m is None else sps_m[:, :3]
+        in_order = sps_m[np.lexsort(sps_m.round(2).T)]  # so that their numbering changes nothing
+        self._mission, self._radio = mission, radio_of(mission)
+        self._fixed = patches_of(mission, window, in_order, _PATCH_M), trust_of(mission, len(sps_m))
+        self._limit_m = float(mission.requirements.max_error_m)
+
+    def forecast(self) -> Forecast:
+        count = (
+            _FOR_A_VERDICT if self._mission.requirements.judge_by == "field" else _BESIDE_A_VERDICT
+        )
+        half_m, reach_m = self._anywhere(count, 0, _FOR_THE_MEDIAN)
+        succeeds = half_m <= self._limit_m
+        share = float(succeeds.mean())
+        # As in a fix, the position gives way if that brings the region within the limit.
+        bound_m = np.where(succeeds, np.minimum(reach_m, self._limit_m), reach_m)
+        median_m = np.quantile(
+            bound_m if share > 0.5 else bound_m[:_FOR_THE_MEDIAN], 0.5, method="higher"
+        )
+        steadied = (succeeds.sum() + 2) / (count + 4)  # so that all or none is still uncertain
+        return Forecast(
+            **dict(self._mission.field),
+            success_probability=round(share, 6),
+            success_uncertainty=round(1.96 * math.sqrt(steadied * (1 - steadied) / count), 4),
+            median_bound_m=bounded(round(median_m, 1)),
+            flight_count=count,
+        )
+
+    def estimate(self, count: int, seed: int) -> float:
+        """The chance alone, from other flights than `forecast`'s: a search may not fit those."""
+        return float(np.mean(self._anywhere(count, 1 + seed, 0)[0] <= self._limit_m))
+
+    def limit_for(self, share: float) -> float:
+        """The `max_error_m` at which so large a share of flights would succeed."""
+        return float(np.quantile(self._anywhere(_BLOCK, 0, _BLOCK)[0], share, method="higher"))
+
+    def at_points(self, span: range, progress: Progress = ignore_progress) -> Floats:
+        """The share of successes round each of a run of sample points, however the map is split."""
+        samples, each = self._mission.samples, _flights_at_a_point(self._mission)
+        step, near_m = max(_BLOCK // each, 1), min(self._mission.area.spacing_m, _PATCH_M) / 2
+        first, shares = span.start - span.start % step, []
+        for start in range(first, span.stop, step):
+            random = np.random.default_rng([0, 1, start])
+            points_m = np.column_stack(
+                [samples.east_m[start : start + step], samples.north_m[start : start + step]]
+            )
+            people_m = points_m.repeat(each, axis=0) + random.uniform(
+                -near_m, near_m, (each * len(points_m), 2)
+            )
+            enough_m = np.full(len(people_m), self._limit_m)
+            half_m, _ = half_widths_m(*self._fixed, self._radio, people_m, enough_m, random)
+            shares.append((half_m <= self._limit_m).reshape(-1, each).mean(axis=1))
+            progress(min((start + step - span.start) / len(span), 1.0))
+        return np.concatenate(shares)[span.start - first : span.stop - first]
+
+    def _anywhere(self, count: int, seed: int, followed: int) -> tuple[Floats, Floats]:
+        random = np.random.default_rng([seed, 0])
+        people_m = np.column_stack(scatter(self._mission.shape, count, random))
+        enough_m = np.where(np.arange(count) < followed, 1e5, self._limit_m)
+        return half_widths_m(*self._fixed, self._radio, people_m, enough_m, random)
+
+
+def pooled(mission: Mission, shares: Floats) -> Floats:
+    """`at_points` of a whole map, averaged over as few neighbours as give a steady figure."""
+    side = 2 * math.ceil((math.sqrt(_ENOUGH_AT_A_POINT / _flights_at_a_point(mission)) - 1) / 2) + 1
+    samples = mission.samples
+    at = samples.rows - samples.rows.min(), samples.cols - samples.cols.min()
+    grids = np.zeros((2, at[0].max() + 1, at[1].max() + 1), np.float32)
+    grids[0][at], grids[1][at] = shares, 1
+    sums, counts = ndimage.uniform_filter(grids, (1, side, side), mode="constant")
+    return (sums[at] / counts[at]).astype(float).clip(0, 1).round(3)
+
+
+def _flights_at_a_point(mission: Mission) -> int:
+    return min(math.ceil(MAP_FLIGHTS / len(mission.samples)), _MOST_AT_A_POINT)

@@ -1,0 +1,122 @@
+"""`python -m benchmarks.fit_priors` prints the figures of app/field/priors.py afresh.
+
+With `--error-model` it fits the weights of the error model instead, which the others rest on.
+"""
+
+import sys
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from scipy.optimize import minimize
+
+from app.field import priors
+from app.field.ground import Ground
+from app.field.patches import patch_side_m
+from app.field.sight import ErrorModel, footing_at, margin
+from app.missions.field_scene import ground_of
+from app.terrain.frame import Frame, from_polar
+from app.terrain.window import Window
+from benchmarks.pairs import Pair, all_pairs
+
+_PHONE_M, _LINKS = 0.5, 16
+_HIDDEN_WEIGHT = 30  # what matters is the hidden link that looks clear
+
+
+class Site(NamedTuple):
+    """People scattered round one centre, and which of their links the fine file hides."""
+
+    pair: Pair
+    ground: Ground
+    middles_m: np.ndarray  # of their patches
+    sps_m: np.ndarray
+    hidden: np.ndarray
+
+    def margins(self, model: ErrorModel = priors.ERROR_MODEL) -> np.ndarray:
+        out = np.empty(self.hidden.shape)
+        _fill_margins(self.ground, model, self.middles_m, self.sps_m, out)
+        return np.nan_to_num(out, nan=-99)
+
+
+@numba.njit
+def _fill_margins(
+    ground: Ground, model: ErrorModel, places_m: np.ndarray, sps_m: np.ndarray, out: np.ndarray
+) -> None:
+    for n in range(len(places_m)):
+        footing = footing_at(ground, model, places_m[n, 0], places_m[n, 1], _PHONE_M)
+        for k in range(len(sps_m)):
+            out[n, k] = margin(ground, footing, sps_m[k])
+
+
+def _rows(window: Window, frame: Frame, east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
+    cols, rows, ground_m = window.locate(*frame.to_lat_lon(east_m, north_m))
+    return np.column_stack([east_m, north_m, ground_m, cols, rows])
+
+
+def sites(fitted: bool, count: int, people: int) -> Iterator[Site]:
+    """Half have a ring of SPs, and half have them near and far; a quarter fly lower than 120 m."""
+    for pair in all_pairs():
+        random = np.random.default_rng(1)
+        for number, frame in enumerate(pair.sites(count, 1, fitted=fitted)):
+            bearings_deg = np.arange(_LINKS) * 360 / _LINKS + random.uniform(0, 360)
+            spots_m = from_polar(
+                bearings_deg, 400 if number % 2 else random.uniform(60, 480, _LINKS)
+            )
+            sps = _rows(pair.fine, frame, *spots_m)
+            sps[:, 2] = _rows(pair.coarse, frame, *spots_m)[:, 2]
+            sps[:, 2] += 120 if number % 4 else random.uniform(40, 120, _LINKS)
+            users = _rows(
+                pair.fine,
+                frame,
+                *from_polar(random.uniform(0, 360, people), 200 * np.sqrt(random.random(people))),
+            )
+            users[:, 2] += _PHONE_M
+            clearance_m = pair.fine.clearances_m(users, sps, 2.0)
+            if np.isfinite(clearance_m).all():
+                side_m = patch_side_m(pair.cell_m)
+                middles_m = (np.floor(users[:, :2] / side_m) + 0.5) * side_m
+                ground = ground_of(pair.coarse, frame, pair.cell_m, pair.sigma_m)
+                yield Site(pair, ground, middles_m, sps[:, :3].copy(), clearance_m <= 0)
+
+
+def fit_error_model() -> None:
+    """The weights under which the margin best sorts hidden links from clear ones."""
+    some = list(sites(True, 16, 50))
+    hidden = np.concatenate([site.hidden.ravel() for site in some])
+
+    def entropy(weights: np.ndarray) -> float:
+        margins = np.concatenate(
+            [site.margins(ErrorModel(1.0, *np.abs(weights))).ravel() for site in some]
+        )
+        parts = np.array_split(hidden[margins.argsort()], 60)
+        lost = _HIDDEN_WEIGHT * np.clip([part.mean() for part in parts], 1e-5, 1 - 1e-5)
+        clear = 1 - lost / _HIDDEN_WEIGHT
+        return -float(
+            np.mean(lost * np.log(lost / (lost + clear)) + clear * np.log(clear / (lost + clear)))
+        )
+
+    start = np.array([1, 0.7, 0.04, 5, 0.2, 5, 0.4])
+    options = {"maxfev": 160, "initial_simplex": np.vstack([start, start + np.diag(start)])}
+    print(
+        "ERROR_MODEL",
+        1.0,
+        *np.abs(minimize(entropy, start, method="Nelder-Mead", options=options).x).round(2),
+    )
+
+
+def share_hidden(some: list[Site]) -> tuple[np.ndarray, np.ndarray]:
+    """By class: the share of links that were hidden, and their number."""
+    hidden = np.concatenate([site.hidden.ravel() for site in some])
+    classes = np.digitize(np.concatenate([site.margins().ravel() for site in some]), priors.EDGES)
+    counts = np.bincount(classes, minlength=priors.CLASS_COUNT)
+    return np.bincount(classes, hidden, priors.CLASS_COUNT) / np.maximum(counts, 1), counts
+
+
+def fit_priors() -> None:
+    shares, _ = share_hidden(list(sites(True, 24, 400)))
+    print("SHARE_HIDDEN", 1, *(f"{share:.2g}" for share in shares[1:]))
+
+
+if __name__ == "__main__":
+    fit_error_model() if "--error-model" in sys.argv else fit_priors()
