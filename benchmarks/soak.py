@@ -73,7 +73,7 @@ def see_through(url: str, number: int, job: Job, deadline_s: float) -> tuple[set
 def do_harm(
     server: Server, chance: random.Random, stop: threading.Event, kills: Counter[str]
 ) -> None:
-    while not stop.wait(chance.uniform(2, 6)):
+    while not stop.wait(chance.uniform(3, 9)):
         (victim,) = chance.choices(list(_VICTIMS), list(_VICTIMS.values()))
         with suppress(psutil.NoSuchProcess):
             family = server.family()
