@@ -7,12 +7,13 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from multiprocessing import get_context
 from multiprocessing.process import BaseProcess
 
 from app import logs
 from app.jobs import warmup, wire
+from app.jobs.shared_compiling import compile_with_others
 from workers import tasks  # noqa: F401  (imported once, before the forks)
 from workers.worker import work_forever
 
@@ -25,7 +26,7 @@ _PREFERENCES = (_QUICK, _MAPS, _LONG), (_QUICK, _LONG, _MAPS)
 def run_pool(redis_url: str, count: int, log_level: str, parent_pid: int | None) -> None:
     """Returns on SIGINT or SIGTERM, or once `parent_pid` is no longer the parent."""
     wire.check_password(redis_url)
-    compiler = _load_kernels(log_level)
+    compilers = _load_kernels(log_level)
     gc.freeze()  # so that the collector does not copy the pages that the workers share
     stop: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -40,24 +41,30 @@ def run_pool(redis_url: str, count: int, log_level: str, parent_pid: int | None)
             if worker:
                 logs.event("worker_replaced", logging.WARNING, exit_code=worker.exitcode)
             workers[i] = _start(work_forever, redis_url, places[i], os.getpid(), log_level)
-        if compiler and not compiler.is_alive():
-            compiler = None
+        if compilers and not any(compiler.is_alive() for compiler in compilers):
+            logs.event("kernels_compiled")
+            compilers = []
         time.sleep(0.2)
-    _stop([process for process in (compiler, *workers) if process])
+    _stop([process for process in (*compilers, *workers) if process])
 
 
-def _load_kernels(log_level: str) -> BaseProcess | None:
-    """Returns once predictions can run, with the process that goes on to compile the rest."""
+def _load_kernels(log_level: str) -> list[BaseProcess]:
+    """Returns once predictions can run, with the processes that may go on to compile the rest."""
     if warmup.load(warmup.EVERY_STEP):
-        return None
+        return []
     message = "Compiling kernels. This happens on the first start only, and takes half a minute ..."
     logs.say(message, sys.stderr)
-    compiler = _start(_compile_everything, os.getpid(), log_level)
+    first, second = (
+        _start(_compile, steps, os.getpid(), log_level)
+        for steps in (warmup.FOR_PREDICTIONS, warmup.EVERY_STEP)
+    )
+    while first and first.is_alive() and not warmup.load(warmup.FOR_PREDICTIONS):
+        first.join(warmup.RETRY_S)
     warmup.warm_up(warmup.FOR_PREDICTIONS)
-    return compiler
+    return [process for process in (first, second) if process]
 
 
-def _compile_everything(parent_pid: int, log_level: str) -> None:
+def _compile(steps: Sequence[warmup.Step], parent_pid: int, log_level: str) -> None:
     def end_with_parent() -> None:
         while os.getppid() == parent_pid:
             time.sleep(wire.BEAT_S)
@@ -66,9 +73,8 @@ def _compile_everything(parent_pid: int, log_level: str) -> None:
     logs.configure(log_level)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the pool decides when to stop
     threading.Thread(target=end_with_parent, daemon=True).start()
-    warmup.warm_up(warmup.FOR_PREDICTIONS[::-1])  # the pool begins at the other end
-    warmup.warm_up(warmup.FOR_THE_REST)
-    logs.event("kernels_compiled")
+    gc.disable()  # it would search numba's many objects again and again, in a short-lived process
+    compile_with_others(steps)
 
 
 def _start(target: Callable[..., None], *arguments: object) -> BaseProcess | None:

@@ -1,18 +1,17 @@
 """Loads the compiled kernels, or compiles them on a first start, before any job has to wait.
 
 A step is a little real work that calls some kernels. To cover a new kernel of any package, have a
-step call it, or add a step to FOR_PREDICTIONS or FOR_THE_REST. Processes that run the same steps
-share the compiling: one that finds a kernel claimed by another goes on to its next step.
+step call it, or add a step to FOR_PREDICTIONS or FOR_THE_REST.
 """
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from pyproj import CRS
 
-from app.arrays import Floats
-from app.compiled import NotCompiled, Policy, missing_kernels
+from app.compiled import NotCompiled, missing_kernels
 from app.missions.base import Position, ignore_progress
 from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
 from app.missions.requests import Area
@@ -21,7 +20,7 @@ from app.missions.scene import Scene
 from app.missions.stored_terrain import Terrain
 from app.planning.coverage import Coverage
 from app.prediction.forecast import Forecaster
-from app.prediction.predict import map_points, predict
+from app.prediction.predict import predict
 from app.simulation.field_trial import FieldTrial
 from app.simulation.models import SimulationRequest
 from app.simulation.task import SimulationTask
@@ -30,23 +29,12 @@ from app.terrain.grid import Grid
 from app.terrain.window import Box, Window
 
 Step = Callable[[], object]
-_RETRY_S = 0.2
+RETRY_S = 1.0
 _LONGEST_COMPILING_S = 900
 
 
 def _predict() -> None:
     predict(*_tiny_mission())
-
-
-class _OpenSky(Window):
-    def clearances_m(self, users: Floats, sps: Floats, ignore_within_m: float) -> Floats:
-        return np.full((len(users), len(sps)), 50.0)
-
-
-def _predict_without_sight_lines() -> None:
-    """Reaches the slowest kernel to compile while another process is busy with sight lines."""
-    mission, window = _tiny_mission()
-    map_points(mission, _OpenSky(window.grid, window.box, window.heights_m), range(1))
 
 
 def _simulate() -> None:
@@ -74,24 +62,23 @@ def _forecast() -> None:
     Forecaster(*_tiny_mission()).estimate(1, 0)
 
 
-FOR_PREDICTIONS: tuple[Step, ...] = (
-    _predict_without_sight_lines,
-    _forecast,
-    _predict,
-)  # before ready
+FOR_PREDICTIONS: tuple[Step, ...] = (_predict, _forecast)  # before ready
 FOR_THE_REST: tuple[Step, ...] = (_locate, _plan, _simulate)
 EVERY_STEP = FOR_PREDICTIONS + FOR_THE_REST
 
 
 def warm_up(steps: Sequence[Step] = EVERY_STEP) -> None:
-    """Load the kernels of some steps, and compile those that no other process is compiling."""
-    while steps := _left_after(steps, "compile_unclaimed"):
-        time.sleep(_RETRY_S)
+    """Load the kernels of some steps. Those that are missing are compiled, or waited for."""
+    for step in steps:
+        step()
 
 
 def load(steps: Sequence[Step]) -> bool:
     """Load the kernels of some steps. False if any has yet to be compiled."""
-    return not _left_after(steps, "load_only")
+    with suppress(NotCompiled), missing_kernels("load_only"):
+        warm_up(steps)
+        return True
+    return False
 
 
 def load_once_compiled() -> None:
@@ -99,18 +86,7 @@ def load_once_compiled() -> None:
     deadline_s = time.monotonic() + _LONGEST_COMPILING_S
     for step in EVERY_STEP:
         while not load([step]) and time.monotonic() < deadline_s:
-            time.sleep(2 * _RETRY_S)
-
-
-def _left_after(steps: Sequence[Step], policy: Policy) -> list[Step]:
-    left = []
-    for step in steps:
-        try:
-            with missing_kernels(policy):
-                step()
-        except NotCompiled:
-            left.append(step)
-    return left
+            time.sleep(RETRY_S)
 
 
 def _tiny_mission() -> tuple[Mission, Window]:

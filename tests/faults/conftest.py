@@ -22,8 +22,8 @@ class Rig:
         )
         self.server.wait_until_ready(2)
         pool = self.pool or self.server
-        if "Compiling kernels" in pool.output:  # until then, there is one process more
-            until(lambda: pool.events("kernels_compiled") and len(self.named(" worker ")) == 4, 300)
+        if "Compiling kernels" in pool.output:  # until then, there are more processes
+            until(lambda: pool.events("kernels_compiled"), 300)
         self.terrain_id = self.server.upload(terrain.geotiff(terrain.hills))["id"]
 
     def named(self, word):
