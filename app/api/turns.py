@@ -18,11 +18,7 @@ def new_turns() -> dict[Line, asyncio.Semaphore]:
 
 @asynccontextmanager
 async def turn(request: Request, line: Line) -> AsyncIterator[None]:
-    """A request stands only in the first line that it asks for, and leaves if its client has."""
-    if getattr(request.state, "has_turn", False):
-        yield
-        return
-    request.state.has_turn = True
+    """Work is not begun for a client that has gone meanwhile."""
     async with request.app.state.turns[line]:
         if await request.is_disconnected():
             raise ClientDisconnect

@@ -6,16 +6,19 @@ from app.missions.demo import DEMO_SITE
 from tests.support.checks import merged
 from tests.support.terrain import CENTER
 
+TINY_RADIUS_M = 20
+
 
 def small(terrain_id, n=0):
     layout = {"ring": {"first_bearing_deg": n}}
     return "predictions", {"terrain_id": terrain_id, "area": {"center": CENTER}, "layout": layout}
 
 
-def tiny(terrain_id, n=0):
+def tiny(terrain_id, n=0, count=8):
     """13 sample points: nearly all of its cost is the service's own."""
     route, request = small(terrain_id, n)
-    return route, merged(request, area={"radius_m": 20})
+    request["layout"]["ring"]["count"] = count
+    return route, merged(request, area={"radius_m": TINY_RADIUS_M})
 
 
 def doubtful(count, sigma_m):
