@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from app.jobs.warmup import warm_up
+from benchmarks.common import MissingData
 
 # A suite is a module here with a `run(scratch)` that yields rows.
 SUITES = sorted(
@@ -34,8 +35,13 @@ def main(names: list[str]) -> None:
     print(f"{hardware()}\n\n| Work | Measured | Target | |\n|---|---|---|---|")
     for name in names or [name for name in SUITES if name not in ON_REQUEST]:
         with tempfile.TemporaryDirectory() as scratch:
-            for row in import_module(f"benchmarks.{name}").run(Path(scratch)):
-                print(row, flush=True)
+            try:
+                for row in import_module(f"benchmarks.{name}").run(Path(scratch)):
+                    print(row, flush=True)
+            except MissingData as missing:
+                if names:
+                    raise
+                print(f"Leaving out {name}. {missing}", file=sys.stderr)
 
 
 main(sys.argv[1:])

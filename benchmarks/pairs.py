@@ -18,7 +18,7 @@ from app.missions.task import Task
 from app.terrain.frame import Frame
 from app.terrain.grid import Grid
 from app.terrain.window import Box, TerrainFile, Window
-from benchmarks.common import DATA, Json
+from benchmarks.common import DATA, Json, MissingData
 from tests.support.missions import KINDS
 
 FINE = {
@@ -30,6 +30,7 @@ FINE = {
     "fluchthorn": "pairs/fluchthorn_10m.tif",
     "gar": "terrain/formats/asc_no_prj_tirol_gar_5m.asc",
 }
+MOUNTAINS = ("davos", "mal", "nordkette", "oso", "helens")
 SRTM = (
     ("davos", "pairs/davos_srtm_30m.tif", 8.0),
     ("davos", "pairs/davos_srtm_90m.tif", 9.0),
@@ -53,6 +54,10 @@ class Pair:
     @property
     def name(self) -> str:
         return f"{self.place}, {self.kind}"
+
+    @property
+    def limit_m(self) -> float:
+        return 30 if "SRTM" in self.kind else 20
 
     @cached_property
     def cell_m(self) -> float:
@@ -85,6 +90,8 @@ class Pair:
 
 
 def read(name: str) -> Window:
+    if not (DATA / name).is_file():
+        raise MissingData(f"It needs {name} of the reference data.")
     with rasterio.open(DATA / name) as raster:
         heights_m = raster.read(1, masked=True).astype(np.float32).filled(np.nan)
         return _window(heights_m, (raster.crs or _NO_CRS).to_wkt(), raster.transform)

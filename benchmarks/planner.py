@@ -6,40 +6,51 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import Json, Row, at_least, at_most, cases, terrain_path
-from tests.support.missions import Workbench
+from benchmarks.field_plans import compared, flown
+from benchmarks.pairs import Pair
+from tests.support.checks import merged
+from tests.support.missions import Workbench, run_task
 
 
 def run(scratch: Path) -> Iterator[Row]:
     bench, sites = Workbench(scratch), cases("sites")["sites"]
 
-    def plan(site: Json, judge_by: str) -> Json:
-        request = {
-            "terrain_id": bench.add(terrain_path(site["terrain"])),
-            "area": {"center": {"lat": site["lat"], "lon": site["lon"]}},
-            "requirements": {"judge_by": judge_by},
-        }
-        return bench.run("plan", request)
+    def request_at(site: Json) -> Json:
+        center = {"lat": site["lat"], "lon": site["lon"]}
+        return {"terrain_id": bench.add(terrain_path(site["terrain"])), "area": {"center": center}}
 
-    plans = [plan(site, "both") for site in sites]
+    plans, fine, shares, survivors = [], [], [], 0
+    for site in sites:
+        task, window = bench.prepare("plan", request := request_at(site))
+        plans.append(plan := run_task(task, window).document)
+        if plan["verdict"] == "go":
+            finer = merged(request, area={"spacing_m": 2.5}, layout=plan["layout"])
+            survivors += bench.run("prediction", finer)["verdict"] == "go"
+        if task.mission.terrain.cell_size_m < 10.5:
+            fine.append(plan)
+            shares.append(flown(task, plan, Pair("", "", window, window, 0), 60))
     goes = [each for each in plans if each["verdict"] == "go"]
-    yield at_least(f"Plans that are a go, of {len(sites)}", len(goes), 53, "sites")
+    yield at_least(
+        f"Plans that are a go, of {len(sites)}", len(goes), 60 * len(sites) // 66, "sites"
+    )
     yield Row(
-        "The starting ring is a go", f"{sum(p['start']['verdict'] == 'go' for p in plans)} sites"
+        "The starting ring is a go",
+        f"{sum(bool(p['start']) and p['start']['verdict'] == 'go' for p in plans)} sites",
     )
     first_s = statistics.median(each["search"]["first_go_s"] for each in goes)
     yield at_most("Median time to the first go", first_s, 2, "s")
     share = statistics.mean(each["share_within_limit"] for each in plans)
     yield at_least("Sample points within the limit", 100 * share, 98, "%")
     yield Row("SPs in a go", counts_of(goes))
-    clear = sum(each["offset_check"]["share_within_limit"] == 1 for each in goes)
-    yield Row("Goes that also pass the whole offset grid", f"{clear} of {len(goes)}")
+    yield at_least(
+        f"Goes that survive a 2.5 m grid ({survivors})", 100 * survivors / len(goes), 85, "%"
+    )
+    if fine:
+        yield from compared(f"{len(fine)} sites with cells of 10 m or less", fine, shares, 80)
     times_s = [each["search"]["elapsed_s"] for each in plans]
     cut = sum(each["search"]["cut_by_time_limit"] for each in plans)
     spent = f"median {statistics.median(times_s):.1f} s, longest {max(times_s):.1f} s"
     yield Row("Time for a whole plan", f"{spent}; {cut} cut by the limit")
-    by_level = [plan(site, "protection_level") for site in sites]
-    goes = [each for each in by_level if each["verdict"] == "go"]
-    yield Row("Goes with `judge_by: protection_level`", f"{len(goes)} sites; SPs {counts_of(goes)}")
 
 
 def counts_of(plans: list[Json]) -> str:

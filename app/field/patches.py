@@ -12,19 +12,17 @@ from app.arrays import Floats, Ints
 from app.compiled import inline_kernel, kernel
 from app.field.ground import Ground
 from app.field.priors import ERROR_MODEL, class_of
-from app.field.sight import ErrorModel, footing_at, margin
+from app.field.sight import Footing, footing_at, margin
 from app.field.threshold import Classes
 
 _SIDE = 128  # patches this many apart share a slot
 _NOBODY = 1 << 40
-_POSTURE_M = 0.5  # how far the phone may be from its assumed height
 
 
 class Patches(NamedTuple):
     """A terrain and some SPs, with what has been worked out about them so far."""
 
     ground: Ground
-    model: ErrorModel
     sps_m: Floats  # east, north and up
     device_height_m: float
     side_m: float
@@ -43,7 +41,6 @@ def new_patches(
     slots = _SIDE * _SIDE
     return Patches(
         ground,
-        ERROR_MODEL,
         np.ascontiguousarray(sps_m[:, :3], np.float64),
         float(device_height_m),
         float(side_m or patch_side_m(ground.cell_m)),
@@ -59,16 +56,24 @@ def slot_at(patches: Patches, east_m: float, north_m: float) -> int:
     col, row = math.floor(east_m / patches.side_m), math.floor(north_m / patches.side_m)
     slot, owner = row % _SIDE * _SIDE + col % _SIDE, _NOBODY + (row << 20) + col
     if patches.owners[slot] != owner:
-        _fill(patches, slot, (col + 0.5) * patches.side_m, (row + 0.5) * patches.side_m)
+        _fill(patches, slot, footing_of(patches, east_m, north_m))
         patches.owners[slot] = owner
     return slot
 
 
 @kernel
-def _fill(patches: Patches, slot: int, east_m: float, north_m: float) -> None:
-    ground = patches.ground
-    footing = footing_at(ground, patches.model, east_m, north_m, patches.device_height_m)
+def footing_of(patches: Patches, east_m: float, north_m: float) -> Footing:
+    """That of this place's patch. It costs far less than the patch's sight lines."""
+    side_m = patches.side_m
+    x, y = (
+        (math.floor(east_m / side_m) + 0.5) * side_m,
+        (math.floor(north_m / side_m) + 0.5) * side_m,
+    )
+    return footing_at(patches.ground, ERROR_MODEL, x, y, patches.device_height_m)
+
+
+@kernel
+def _fill(patches: Patches, slot: int, footing: Footing) -> None:
     for k in range(len(patches.sps_m)):
-        patches.classes[slot, k] = class_of(margin(ground, footing, patches.sps_m[k]))
-    sigma_m = max(ground.sigma_m, patches.model.height_share * footing.scatter_m)
-    patches.height_sigma_m[slot] = math.hypot(sigma_m, _POSTURE_M)
+        patches.classes[slot, k] = class_of(margin(patches.ground, footing, patches.sps_m[k]))
+    patches.height_sigma_m[slot] = footing.height_sigma_m

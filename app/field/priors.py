@@ -46,8 +46,8 @@ EDGES = np.array(
 UNKNOWN, CLASS_COUNT = 0, len(EDGES) + 1
 # The best estimate: the share of each class that was hidden.
 SHARE_HIDDEN = np.array([
-    1, 1, 0.97, 0.94, 0.87, 0.76, 0.66, 0.53, 0.42, 0.34, 0.26, 0.2, 0.16, 0.11,
-    0.078, 0.059, 0.042, 0.026, 0.013, 0.0064, 0.0034, 0.0012, 0.00036, 0.00017, 3.7e-05, 0,
+    1, 1, 0.97, 0.94, 0.87, 0.76, 0.63, 0.48, 0.36, 0.27, 0.2, 0.15, 0.11, 0.074,
+    0.048, 0.034, 0.022, 0.013, 0.0071, 0.0034, 0.0017, 0.00055, 0.00019, 0.00015, 0, 0,
 ])  # fmt: skip
 
 # Links are not independent: a gully that the file lacks hides several at once. So a place is
@@ -55,7 +55,7 @@ SHARE_HIDDEN = np.array([
 # _LOG_ODDS − margin / scale. Shares and scales are set so that real flights keep to the miss
 # probability even when every hidden link is heard, and very late.
 GRADE_SHARES = np.array([0.8798, 0.12, 0.0002])
-_GRADE_SCALES, _LOG_ODDS = np.array([[0.73], [2.2]]), 2.14
+_GRADE_SCALES, _LOG_ODDS = np.array([[0.73], [2.0]]), 2.14
 
 
 def hidden_by_grade() -> Floats:

@@ -14,7 +14,7 @@ from app.compiled import inline_kernel, kernel
 from app.field import cost
 from app.field.cost import REFLECTION_COST, Ranges, Square
 from app.field.ground import Ground, height_m, height_span_m
-from app.field.patches import Patches, new_patches, slot_at
+from app.field.patches import Patches, footing_of, new_patches, slot_at
 from app.field.threshold import Classes, Trust, new_room, threshold
 
 # Columns of a list of squares. The last is the threshold of a square's patch, once it is known.
@@ -142,19 +142,17 @@ def _judge(flight: Flight, squares: Floats, kept: Bools) -> None:
     patches, trust, ranges, short_limit, links, stack, spectra, classes = flight
     for n in range(len(squares)):
         east_m, north_m, half_m = squares[n, EAST], squares[n, NORTH], squares[n, HALF]
-        square, slot = Square(half_m, math.nan, 0.0, 0.0), 0
+        square = Square(half_m, math.nan, 0.0, 0.0)
         if 2 * half_m <= patches.side_m:
             low_m, high_m = height_span_m(patches.ground, east_m, north_m, half_m)
             if not math.isnan(low_m):
-                slot, up_m = (
-                    slot_at(patches, east_m, north_m),
-                    (low_m + high_m) / 2 + patches.device_height_m,
-                )
-                square = Square(half_m, up_m, (high_m - low_m) / 2, patches.height_sigma_m[slot])
+                up_m = (low_m + high_m) / 2 + patches.device_height_m
+                sigma_m = footing_of(patches, east_m, north_m).height_sigma_m
+                square = Square(half_m, up_m, (high_m - low_m) / 2, sigma_m)
         cost.aim(ranges, patches.sps_m, east_m, north_m, square.up_m, links)
         kept[n] = cost.may_fit(ranges, links, trust.fault_cost, square, short_limit, stack)
         if kept[n] and not math.isnan(square.up_m):
-            price_links(flight, slot, len(links))
+            price_links(flight, slot_at(patches, east_m, north_m), len(links))
             if math.isnan(squares[n, _LIMIT]):
                 squares[n, _LIMIT] = threshold(trust, classes, ranges.altitude_m, spectra)
             kept[n] = cost.may_fit(

@@ -18,7 +18,12 @@ from app.compiled import kernel
 from app.field.ground import EARTH_RADIUS_M, Ground, height_at_pixel_m, height_m, pixel, relief
 
 _FIRST_M = 2.0  # nearer ground is under the person
-_LONGEST_LEVELLING_M = 90.0  # a fit would go higher for SRTM, and trust it too much
+_LONGEST_LEVELLING_M = 110.0  # a fit would go higher for SRTM, and trust it too much
+# Ground that looks smooth in a coarse file has hummocks all the same. So the error of the slope at
+# the person's feet is at least this, times the root of the cell's size in metres.
+_LEAST_SLOPE_ERROR = 0.021
+_HEIGHT_SHARE = 0.6  # of the scatter, as the error of the place's own height
+_POSTURE_M = 0.5  # how far the phone may be from its assumed height
 
 
 class ErrorModel(NamedTuple):
@@ -32,7 +37,6 @@ class ErrorModel(NamedTuple):
     levelling_cells: float
     levelling_sigmas: float
     sinking: float  # of a hollow's depth
-    height_share: float = 0.65  # of the scatter, as the error of the place's own height
 
 
 class Footing(NamedTuple):
@@ -41,6 +45,7 @@ class Footing(NamedTuple):
     east_m: float
     north_m: float
     phone_m: float  # above sea level; NaN on a void
+    height_sigma_m: float
     scatter_m: float
     levelling_m: float
     sinking_m: float
@@ -59,7 +64,11 @@ def footing_at(
     levelling_m = model.levelling_m + model.levelling_cells * ground.cell_m
     levelling_m = min(levelling_m + model.levelling_sigmas * ground.sigma_m, _LONGEST_LEVELLING_M)
     phone_m = height_m(ground, east_m, north_m) + device_height_m
-    return Footing(east_m, north_m, phone_m, scatter_m, levelling_m, model.sinking * depth_m)
+    sigma_m = math.hypot(max(ground.sigma_m, _HEIGHT_SHARE * scatter_m), _POSTURE_M)
+    scatter_m = max(scatter_m, _LEAST_SLOPE_ERROR * math.sqrt(ground.cell_m) * levelling_m)
+    return Footing(
+        east_m, north_m, phone_m, sigma_m, scatter_m, levelling_m, model.sinking * depth_m
+    )
 
 
 @kernel

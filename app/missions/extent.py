@@ -6,6 +6,7 @@ import numpy as np
 
 from app.arrays import Floats, Ints
 from app.missions.mission import Mission
+from app.missions.resolve import MARGIN_M
 from app.missions.terrain_choice import MAX_WINDOW_CELLS
 from app.terrain.frame import from_polar, to_polar
 from app.terrain.grid import Grid
@@ -28,6 +29,9 @@ class Moves:
 
 def possible_moves(mission: Mission) -> Moves:
     needs, rows = mission.requirements, []
+    near_m = needs.min_distance_m
+    if needs.judge_by == "field":  # advice is about η*, which needs distant SPs
+        near_m = max(near_m, mission.radius_m + MARGIN_M)
     for k, sp in enumerate(mission.service_points):
         bearing_deg, distance_m = map(float, to_polar(sp.east_m, sp.north_m))
         height_m = min(max(sp.height_above_ground_m, needs.min_height_m), needs.max_height_m)
@@ -40,7 +44,7 @@ def possible_moves(mission: Mission) -> Moves:
             for turn in _TURNS_DEG
         ]
         shifts += [(f"{out_m} m farther out", 0, out_m) for out_m in _RETREATS_M]
-        if (in_m := distance_m - mission.requirements.min_distance_m) > 20:
+        if (in_m := distance_m - near_m) > 20:
             shifts.append((f"{in_m:.0f} m closer in", 0, -in_m))
         for new_height_m in sorted({height_m, needs.max_height_m}):
             rows += [

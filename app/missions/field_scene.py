@@ -36,7 +36,11 @@ def patches_of(mission: Mission, window: Window, sps_m: Floats, side_m: float = 
 
 def trust_of(mission: Mission, link_count: int) -> Trust:
     field, fault = mission.field, mission.model.internal_fault_probability
-    return trust_for(link_count, field.least_reflection_probability, fault, field.miss_probability)
+    miss = field.miss_probability
+    if link_count <= 2 and 2 * fault <= miss / 10:
+        # Allowing for a faulty range would leave only the other, so its chance is paid for instead.
+        fault, miss = 0.0, miss - 2 * fault
+    return trust_for(link_count, field.least_reflection_probability, fault, miss)
 
 
 def radio_of(mission: Mission) -> Radio:

@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import rasterio
 import shapely
 from rasterio.windows import Window as RasterWindow
 
@@ -61,7 +60,7 @@ def _sampled(file: TerrainFile, lat: Floats, lon: Floats) -> tuple[Heights, Floa
     box = box_around(file.grid, lat, lon)
     stride = math.ceil(max(box.width, box.height) / MAX_SIDE_SAMPLES)
     rows, cols = math.ceil(box.height / stride), math.ceil(box.width / stride)
-    with rasterio.open(file.path, driver="GTiff") as raster:
+    with file.open() as raster:
         heights_m = raster.read(1, window=RasterWindow(*box), out_shape=(rows, cols))
     pixels = np.column_stack(file.grid.to_pixel(lat, lon)) - (box.col, box.row)
     places = (pixels + 0.5) * (cols / box.width, rows / box.height) - 0.5

@@ -1,0 +1,204 @@
+"""The field trial of a ring of 16 at 120 m, with no barometer; real ranges; and a fix's speed."""
+
+import csv
+import statistics
+import time
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from app.missions.field_scene import patches_of
+from app.missions.mission import Mission
+from app.positioning.field_rule import Measured, locate
+from app.simulation.field_trial import FieldTrial
+from app.terrain.frame import Frame
+from benchmarks.common import DATA, Row, at_least, at_most
+from benchmarks.pairs import FINE, MOUNTAINS, Pair, all_pairs, read, stored, task_at, write
+from tests.support import terrain
+from tests.support.service import Server
+
+RING = {"ring": {"count": 16, "altitude_m": 120}}
+SEED = 2026  # of sites that no figure was tuned on
+FLIGHTS = 1_000_000
+SCALE = 10
+
+
+def missions_on(pair: Pair, count: int, scratch: Path) -> list[Mission]:
+    on, limit = stored(pair.coarse, pair.sigma_m, scratch), {"max_error_m": pair.limit_m}
+    return [
+        task_at(on, site, "prediction", layout=RING, requirements=limit).mission
+        for site in pair.sites(count, SEED)
+    ]
+
+
+def fly(mission: Mission, pair: Pair, count: int, seed: int) -> tuple[list[float], list[float]]:
+    """Each flight's bound, and the error of each position that was `ok`."""
+    trial = FieldTrial(mission, pair.coarse, pair.fine)
+    flown, bounds_m, errors_m = trial.fly(count, np.random.default_rng(seed)), [], []
+    for phone_m, ranges_m in zip(
+        flown.phones_m[flown.known], flown.ranges_m[flown.known], strict=True
+    ):
+        fix = trial.fix(ranges_m)
+        bounds_m.append(fix.bound_m)
+        if fix.bound_m <= mission.requirements.max_error_m:
+            errors_m.append(np.abs(phone_m - fix.position_m)[:2].max())
+    return bounds_m, errors_m
+
+
+def successes(pairs: list[Pair], scratch: Path) -> Iterator[Row]:
+    kinds = {
+        "30 m averages of five fine files": (
+            [p for p in pairs if p.kind == "30 m average" and p.place in MOUNTAINS],
+            20,
+        ),
+        "SRTM at Davos": ([p for p in pairs if p.kind == "SRTM 30 m"], 40),
+    }
+    for name, (some, sites) in kinds.items():
+        runs = {
+            p.place: [fly(m, p, 16, k) for k, m in enumerate(missions_on(p, sites, scratch))]
+            for p in some
+        }
+        shares = {
+            place: sum(len(e) for _, e in each) / sum(len(b) for b, _ in each)
+            for place, each in runs.items()
+        }
+        bounds_m, errors_m = (
+            np.concatenate([run[k] for each in runs.values() for run in each]) for k in (0, 1)
+        )
+        yield at_least(
+            f"Flights that succeed, {name}", 100 * len(errors_m) / len(bounds_m), 85, "%"
+        )
+        listed = ", ".join(f"{place} {share:.0%}" for place, share in shares.items())
+        figures = f"median bound {np.median(bounds_m):.1f} m; "
+        figures += f"95% of errors within {np.quantile(errors_m, 0.95):.1f} m"
+        yield Row(f"The same {len(bounds_m):,} flights", f"{listed}; {figures}")
+
+
+def misleads(pairs: list[Pair], scratch: Path) -> Iterator[Row]:
+    sites = [(pair, mission) for pair in pairs for mission in missions_on(pair, 12, scratch)]
+    worlds = {
+        "reflections of 5, 25 and 200 m": (FLIGHTS, (5, 25, 200), 0),
+        "every hidden link heard, 200 m late": (FLIGHTS // 3, (200,), -60),
+    }
+    for name, (flights, means_m, min_snr_db) in worlds.items():
+        known, misled = 0, Counter[str]()
+        for number, (pair, mission) in enumerate(sites):
+            random = np.random.default_rng([SEED, number])
+            field = mission.field.model_copy(
+                update={"reflection_mean_m": means_m[number % len(means_m)]}
+            )
+            model = mission.model.model_copy(update={"min_snr_db": min_snr_db})
+            trial = FieldTrial(
+                mission.model_copy(update={"field": field, "model": model}), pair.coarse, pair.fine
+            )
+            flown = trial.fly(int(1.02 * flights / len(sites)), random)
+            known, misled[pair.name] = (
+                known + flown.known.sum(),
+                misled[pair.name] + trial.misleads(flown).sum(),
+            )
+        worst = ", ".join(f"{pair} {count}" for pair, count in misled.most_common(4))
+        note = f" ({misled.total()} of {known:,}; {worst})"
+        yield at_most(
+            f"Flights that mislead, {len(pairs)} pairs, {name}",
+            1e4 * misled.total() / known,
+            1,
+            "in 10,000",
+            note,
+        )
+
+
+def real_ranges(scratch: Path) -> Iterator[Row]:
+    """Wi-Fi round trips in offices. Each burst of eight or more, from one place, is a flight."""
+    with (DATA / "ranging/intel_wifi_ftm.csv").open() as file:
+        rows = [(row[0], *map(float, row[1:10])) for row in list(csv.reader(file))[1:]]
+    level = terrain.window_of(lambda east_m, _: 1e-4 * east_m, half_width_m=2000)
+    fields = {
+        "model": {"range_sigma_m": SCALE},
+        "field": {"least_reflection_probability": 0.5, "device_height_m": 1.4 * SCALE},
+    }
+    on = stored(level, 1, scratch)
+    on.info.flat = True
+    mission = task_at(on, Frame(**terrain.CENTER), "prediction", **fields).mission
+    bursts = np.cumsum([0] + [a[0] != b[0] or b[1] - a[1] > 0.5 for a, b in pairwise(rows)])
+    outcomes = Counter[str]()
+    for _, burst in groupby(zip(bursts, rows, strict=True), lambda each: each[0]):
+        table = SCALE * np.array(list({row[2]: row[3:] for _, row in burst}.values()))
+        if (
+            len(table) < 8
+            or np.ptp(table[:, 4:6], axis=0).max() > SCALE / 2
+            or (table[:, 3] <= 0).any()
+        ):
+            continue
+        measured = Measured(
+            table[:, :3].copy(), table[:, 3].copy(), np.full(len(table), float(SCALE))
+        )
+        fix = locate(
+            mission, measured, lambda _, at=measured.places_m: patches_of(mission, level, at)
+        )
+        outcomes[
+            "none"
+            if not fix.region
+            else "missed"
+            if fix.misses(*table[:, 4:6].mean(axis=0))
+            else "held"
+        ] += 1
+    yield at_least(
+        f"Real flights with a region, of {outcomes.total():,}",
+        100 - 100 * outcomes["none"] / outcomes.total(),
+        99,
+        "%",
+    )
+    yield at_most("Those regions that miss the truth", outcomes["missed"], 0, "flights")
+
+
+def speed(pairs: list[Pair], scratch: Path) -> Iterator[Row]:
+    srtm, lidar = next(p for p in pairs if p.kind == "SRTM 30 m"), read(FINE["oso"])
+    metre = terrain.window_of(terrain.hills, cell_m=1)
+    cases = {
+        "SRTM": (srtm, srtm.sites(1, SEED)[0]),
+        "1.8 m lidar": (p := Pair("oso", "", lidar, lidar, 0.5), p.sites(1, SEED)[0]),
+    }
+    cases["1 m, made up"] = Pair("", "", metre, metre, 0.5), Frame(**terrain.CENTER)
+    with Server(scratch / "server") as server:
+        for name, (pair, site) in cases.items():
+            uploaded = server.upload(
+                write(pair.coarse, scratch / "terrain.tif"), sigma_m=pair.sigma_m
+            )
+            area = {"center": {"lat": site.lat, "lon": site.lon}, "spacing_m": 100}
+            job = server.run(
+                "predictions", {"terrain_id": uploaded["id"], "area": area, "layout": RING}
+            )
+            mission = task_at(
+                stored(pair.coarse, pair.sigma_m, scratch), site, "prediction", layout=RING
+            ).mission
+            times_ms = []
+            for ranges_m in (
+                FieldTrial(mission, pair.coarse, pair.fine)
+                .fly(60, np.random.default_rng(0))
+                .ranges_m
+            ):
+                body, began_s = (
+                    {"ranges_m": [None if np.isnan(r) else r for r in ranges_m]},
+                    time.perf_counter(),
+                )
+                server.client.post(job["links"]["fix"], json=body).raise_for_status()
+                times_ms.append(1e3 * (time.perf_counter() - began_s))
+            note = f" (95% within {np.quantile(times_ms, 0.95):.0f} ms)"
+            yield at_most(
+                f"A fix of 16 ranges over HTTP, {name}, median",
+                statistics.median(times_ms),
+                50,
+                "ms",
+                note,
+            )
+
+
+def run(scratch: Path) -> Iterator[Row]:
+    pairs = list(all_pairs())
+    yield from successes(pairs, scratch)
+    yield from misleads(pairs, scratch)
+    yield from real_ranges(scratch)
+    yield from speed(pairs, scratch)

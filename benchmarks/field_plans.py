@@ -1,0 +1,68 @@
+"""Plans judged by the field, each flown over a finer terrain by the real rule of a fix."""
+
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+
+from app.missions.results import ServicePoint
+from app.missions.task import Task
+from benchmarks.common import Json, Row, at_least, at_most
+from benchmarks.field import SEED, fly
+from benchmarks.pairs import MOUNTAINS, Pair, all_pairs, stored, task_at
+from tests.support.missions import run_task
+
+WIDE = ("davos", "mal", "nordkette", "helens", "fluchthorn", "oso", "gar")
+
+
+def flown(task: Task, plan: Json, pair: Pair, flights: int) -> float:
+    """The share of a plan's flights that succeed."""
+    mission = task.mission.with_layout([ServicePoint(**sp) for sp in plan["service_points"]])
+    bounds_m, errors_m = fly(mission, pair, flights, SEED)
+    return len(errors_m) / max(len(bounds_m), 1)
+
+
+def compared(name: str, plans: list[Json], shares: list[float], target: float) -> Iterator[Row]:
+    forecasts = [plan["field"]["success_probability"] for plan in plans]
+    trial, forecast = 100 * statistics.mean(shares), 100 * statistics.mean(forecasts)
+    yield at_least(f"Success in the trial, {name}", trial, target, "%")
+    gaps = [100 * (a - b) for a, b in zip(forecasts, shares, strict=True)]
+    note = f" ({forecast:.1f}%; single sites {min(gaps):+.0f} to {max(gaps):+.0f})"
+    yield at_most("The forecast is out by", abs(forecast - trial), 5, "points", note)
+
+
+def run(scratch: Path) -> Iterator[Row]:
+    pairs = list(all_pairs())
+    averages = [pair for pair in pairs if pair.kind == "30 m average"]
+    rows = {
+        "30 m averages, 20 m": ([p for p in averages if p.place in MOUNTAINS], 4, 200, 90),
+        "SRTM at Davos, 30 m": ([p for p in pairs if p.kind == "SRTM 30 m"], 8, 200, 90),
+        "1 km radius, 150 m": ([p for p in averages if p.place in WIDE], 1, 1000, 85),
+    }
+    for name, (some, count, radius_m, target) in rows.items():
+        plans, shares, is_wide = [], [], radius_m > 200
+        for pair in some:
+            on = stored(pair.coarse, pair.sigma_m, scratch)
+            needs = {"judge_by": "field", "max_error_m": 150 if is_wide else pair.limit_m}
+            fields = {
+                "area": {"radius_m": radius_m},
+                "requirements": needs,
+                "search": {"max_count": 24 if is_wide else 16},
+            }
+            for site in pair.sites(count, SEED, room_m=1000 if is_wide else 480):
+                task = task_at(on, site, "plan", **fields)
+                plans.append(run_task(task, pair.coarse.crop(task.box)).document)
+                shares.append(flown(task, plans[-1], pair, 200 if is_wide else 100))
+        yield from compared(f"{name}, {len(plans)} sites", plans, shares, target)
+        counts, times_s = (
+            [len(p["service_points"]) for p in plans],
+            [p["search"]["elapsed_s"] for p in plans],
+        )
+        goes, spent = (
+            sum(p["verdict"] == "go" for p in plans),
+            f"median {statistics.median(times_s):.1f} s, longest {max(times_s):.1f} s",
+        )
+        yield Row(
+            "Those plans",
+            f"{goes} go; SPs {min(counts)} to {max(counts)}, "
+            f"median {statistics.median(counts):g}; {spent}",
+        )

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from app.field import priors
+from app.field.threshold import new_room, threshold, trust_for
+
+DRAWS = 200_000
+
+
+def true_costs(trust, classes, least, fault, barometer):
+    """The sum that bounds the cost at the true place, drawn with every fault at its worst."""
+    random, shape = np.random.default_rng(0), (DRAWS, len(classes))
+    grade = random.choice(len(priors.GRADE_SHARES), DRAWS, p=priors.GRADE_SHARES)
+    hidden = random.random(shape) < np.maximum(priors.hidden_by_grade(), least)[grade][:, classes]
+    z, price = random.standard_normal(shape), trust.reflection_cost[classes]
+    short, faulty = np.minimum(z, 0) ** 2, random.random(shape) < fault
+    whole = np.where(hidden, price + short, np.minimum(z**2, price + short))
+    plain = random.chisquare(2 + barometer, DRAWS)
+    terms = (
+        np.where(faulty, trust.fault_cost, np.minimum(each, trust.fault_cost))
+        for each in (short, whole)
+    )
+    return [plain + each.sum(axis=1) for each in terms]
+
+
+@pytest.mark.parametrize(
+    ("count", "least", "fault", "barometer"),
+    [
+        (1, 0.02, 1e-6, 0),
+        (4, 0.02, 1e-2, 1),
+        (16, 0.02, 1e-6, 0),
+        (16, 0.5, 0, 1),
+        (40, 0.001, 1e-3, 0),
+    ],
+)
+def test_the_true_place_fails_no_more_often_than_allowed_nor_far_less(
+    count, least, fault, barometer
+):
+    trust, miss = trust_for(count, least, fault, 0.01), 0.01
+    classes = np.random.default_rng(count).integers(8, priors.CLASS_COUNT, count).astype(np.uint8)
+    short, whole = true_costs(trust, classes, least, fault, barometer)
+    limit = threshold(trust, classes, 1000.0 if barometer else np.nan, new_room(trust))
+    shares = np.mean(short > trust.short_limits[barometer, count]), np.mean(whole > limit)
+    assert 0.4 * miss < sum(shares) <= miss
+    assert shares[0] <= 0.1 * miss * 1.2
+
+
+def test_a_stricter_budget_raises_the_threshold():
+    classes, found = np.full(12, priors.CLASS_COUNT - 1, np.uint8), []
+    for miss in (1e-2, 1e-4, 1e-6, 1e-9):
+        trust = trust_for(12, 0.02, 1e-6, miss)
+        found.append(threshold(trust, classes, np.nan, new_room(trust)))
+    assert (np.diff(found) > 8).all()
+
+
+def test_no_link_is_trusted_more_than_the_floor_or_its_record():
+    assert (priors.cautious_prior(1e-4) >= priors.SHARE_HIDDEN - 1e-12).all()
+    assert trust_for(8, 0.02, 1e-6, 1e-4).reflection_cost.max() == pytest.approx(2 * np.log(49))
+    assert not trust_for(8, 0.5, 1e-6, 1e-4).reflection_cost.any()
+    assert trust_for(8, 0.02, 1e-6, 1e-4).reflection_cost[priors.class_of(np.nan)] == 0

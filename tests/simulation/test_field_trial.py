@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from app.field import priors, threshold
+from app.simulation.field_trial import FieldTrial
+from tests.support import terrain
+from tests.support.checks import codes, merged, refused
+from tests.support.flights import RING, hummocks
+
+LOUD_AND_LATE = {
+    "model": {"min_snr_db": -60},
+    "field": {"reflection_mean_m": 200, "terrain_sigma_m": 2.5},
+}
+
+
+@pytest.fixture
+def misled_share(bench, on):
+    def fly(miss):
+        """Planned on a plain and flown over hummocks. Every hidden link is heard, very late."""
+        request = merged(merged(on(terrain.plain, cell_m=30), **RING), **LOUD_AND_LATE)
+        task, window = bench.prepare(
+            "prediction", merged(request, field={"miss_probability": miss})
+        )
+        threshold._trust.cache_clear()
+        trial = FieldTrial(
+            task.mission, window, terrain.window_of(hummocks, half_width_m=500, cell_m=2)
+        )
+        return trial.misleads(trial.fly(2000, np.random.default_rng(0))).mean()
+
+    yield fly
+    threshold._trust.cache_clear()
+
+
+def test_the_guarantee_holds_at_a_loose_budget(misled_share):
+    assert 0 < misled_share(0.01) <= 0.01
+
+
+def test_it_fails_when_the_priors_are_too_low(misled_share, monkeypatch):
+    hopeful = priors.hidden_by_grade() * 1e-3
+    monkeypatch.setattr(priors, "hidden_by_grade", lambda: hopeful)
+    monkeypatch.setattr("app.simulation.field_trial.trust_of", trusting)
+    monkeypatch.setattr("app.positioning.field_rule.trust_of", trusting)
+    assert misled_share(0.01) > 0.02
+
+
+def trusting(mission, count):
+    return threshold.trust_for(count, 1e-4, 1e-6, mission.field.miss_probability)
+
+
+@pytest.fixture(scope="module")
+def planned(server):
+    coarse = server.upload(terrain.geotiff(terrain.plain, half_width_m=900, cell_m=30), sigma_m=2.5)
+    request = merged({"terrain_id": coarse["id"], "area": {"center": terrain.CENTER}}, **RING)
+    return server.run("predictions", merged(request, requirements={"judge_by": "field"}))
+
+
+def test_a_team_can_fly_its_plan_over_a_finer_terrain(server, planned):
+    truth = server.upload(terrain.geotiff(hummocks, half_width_m=500, cell_m=2))
+    request = {"job_id": planned["id"], "world": "field", "trials": 3000, "fix_rule_trials": 60}
+    job = server.run("simulations", request | {"truth_terrain_id": truth["id"]})
+    result = job["result"]
+    assert (result["truth_terrain"]["id"], result["trials"], result["fix_rule_trials"]) == (
+        truth["id"],
+        3000,
+        60,
+    )
+    assert result["successes"]["predicted"] == planned["result"]["field"]["success_probability"]
+    assert result["field"]["success_probability"] == result["successes"]["rate"] > 0.5
+    assert (result["misleads"]["judgement"], codes(result["warnings"]) - {"flat_terrain"}) == (
+        "too_few_trials",
+        {"too_few_trials"},
+    )
+    assert server.client.get(job["links"]["stanford_png"]).content.startswith(b"\x89PNG")
+    flattered = server.run("simulations", request | {"fix_rule_trials": 10})["result"]
+    assert "truth_not_finer" in codes(flattered["warnings"])
+    assert flattered["field"]["median_bound_m"] < result["field"]["median_bound_m"]
+
+
+def test_a_truth_that_cannot_serve_is_refused(server, planned):
+    def post(**fields):
+        return server.client.post("/v1/simulations", json={"job_id": planned["id"], **fields})
+
+    small = server.upload(terrain.geotiff(hummocks, half_width_m=300, cell_m=5))["id"]
+    refused(
+        post(world="field", truth_terrain_id=small), 422, "terrain_not_covering", "true terrain"
+    )
+    refused(post(truth_terrain_id=small), 422, "invalid_request", "set world to field")
+    assert post(world="field", truth_terrain_id="none").json()["field"] == "truth_terrain_id"
