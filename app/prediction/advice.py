@@ -21,7 +21,7 @@ from app.missions.results import TriedMove
 from app.missions.rounding import metres
 from app.missions.scene import Scene
 from app.prediction import cap
-from app.prediction.verdict import hazard_m
+from app.prediction.verdict import hazard_m, judged_m
 from app.terrain.sightlines import UP
 from app.terrain.window import Window
 
@@ -31,6 +31,7 @@ _SUSPECTS = 4
 _TRIAL_WORK = 2_000_000  # steps for one move at one point
 _GRAZING_M = 0.3
 _UNHEARD = 1e-3
+_NOTABLY_LOWER_M = 1.0
 
 _UNASSESSED_ADVICE = {
     Status.no_terrain: "The terrain has a void here or under a sight line, so these points could "
@@ -38,8 +39,11 @@ _UNASSESSED_ADVICE = {
     Status.too_many_events: "So many links graze the terrain here that these points could not be "
     "assessed. Fly higher, or use fewer service points.",
 }
-_NOT_ALL_TRIED = (
-    "The cap on work was reached before every move was tried here. Let the planner find a layout."
+# A plan carries advice too, so none of it may send its reader to the planner.
+_NOT_ALL_TRIED = "The cap on work was reached before every move was tried here."
+_NO_MOVE_HELPS = (
+    "No single move that was tried helps enough. It takes more service points, several moves at "
+    "once or a higher ceiling."
 )
 
 
@@ -81,7 +85,9 @@ class Adviser:
         clearance_m = self._scene.clearances_m(users, self._sps)
         priors = self._scene.priors(users, self._sps, clearance_m)
         blamed = self._blamed(weights, priors)
-        advice += [self._cause(k, priors, clearance_m) for k in blamed] or [
+        # The area's point that `worst_point` would be, so that its profile bears the advice out.
+        marked = assessed[judged_m(points[assessed], self._mission.requirements).argmax()]
+        advice += self._causes(blamed, indices[[marked, *worst]]) or [
             "No sight line is in doubt: the geometry or the ranging noise is too weak. "
             "Spread the service points round the area, or add more."
         ]
@@ -96,10 +102,7 @@ class Adviser:
         if not found and not all_tried:
             advice.append(_NOT_ALL_TRIED)
         elif not found:
-            advice.append(
-                "No single move that was tried helps enough. Let the planner find a layout, "
-                "or raise the ceiling."
-            )
+            advice.append(_NO_MOVE_HELPS)
         return advice + [words for words, _ in found], [move for _, move in found]
 
     def _blamed(self, weights: dict[str, Floats], priors: Priors) -> list[int]:
@@ -110,21 +113,34 @@ class Adviser:
         voted = [int(k) for k in order if weight[k] > 0.5 and doubt[k] > 1e-5]
         return voted or [int(k) for k in order if doubt[k] > 1e-3][:_SUSPECTS]
 
-    def _cause(self, k: int, priors: Priors, clearance_m: Floats) -> str:
-        sp = self._mission.service_points[k]
-        if sp.height_above_ground_m < 0:
-            return f"{sp.name} is underground."
-        m = int(clearance_m[:, k].argmin())
-        least_m = clearance_m[m, k]
-        if least_m > -_GRAZING_M:
-            how = f"clears the ground by only {least_m:.1f} m"
-            how = how if least_m > _GRAZING_M else "grazes the ground"
-            return f"{sp.name} may be hidden or reflect: its sight line {how}."
-        hidden = f"{sp.name} is hidden: the ground rises {-least_m:.1f} m above its sight line"
-        reflects = (1 - priors.blocked[m, k]) * priors.fault_if_heard[m, k]
-        if reflects < 0.01:
-            return f"{hidden}."
-        return f"{hidden}, and it reflects: a false range is heard on {reflects:.0%} of flights."
+    def _causes(self, blamed: list[int], indices: Ints) -> list[str]:
+        """Each SP as seen from the first of these points, and from another where that is worse."""
+        samples, scene = self._mission.samples, self._scene
+        ground, lat, lon = scene.on_ground(samples.east_m[indices], samples.north_m[indices])
+        users = scene.holding_phones(ground)
+        clearance_m = scene.clearances_m(users, self._sps)
+        priors = scene.priors(users, self._sps, clearance_m)
+        reflects = (1 - priors.blocked) * priors.fault_if_heard
+        places = [f"{a:.6f}, {b:.6f}" for a, b in zip(lat, lon, strict=True)]
+        causes = []
+        for k in blamed:
+            sp, m = self._mission.service_points[k], int(clearance_m[:, k].argmin())
+            if sp.height_above_ground_m < 0:
+                causes.append(f"{sp.name} is underground.")
+                continue
+            here_m, least_m = clearance_m[0, k], clearance_m[m, k]
+            is_worse = least_m < here_m - _NOTABLY_LOWER_M
+            state = (
+                "is hidden"
+                if (least_m if is_worse else here_m) <= -_GRAZING_M
+                else "may be hidden or reflect"
+            )
+            words = f"{sp.name} {state}. From this area's worst point ({places[0]}) "
+            words += f"{_sight(here_m, reflects[0, k])}."
+            if is_worse:
+                words += f" From another ({places[m]}) {_sight(least_m, reflects[m, k])}."
+            causes.append(words)
+        return causes
 
     def _try_moves(
         self,
@@ -210,3 +226,12 @@ class Adviser:
             f"area's worst points {figure} falls from {metres(move.before_m)} to "
             f"{metres(move.after_m)}."
         )
+
+
+def _sight(clearance_m: float, reflects: float) -> str:
+    if clearance_m >= 0:
+        return f"its sight line clears the ground by {clearance_m:.1f} m"
+    hidden = f"the ground rises {-clearance_m:.1f} m above its sight line"
+    if reflects < 0.01:
+        return hidden
+    return f"{hidden}, and it reflects: a false range is heard on {reflects:.0%} of flights"
