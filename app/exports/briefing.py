@@ -1,22 +1,20 @@
-"""`briefing.html`: one page that holds all it needs."""
+"""`briefing.html`: the full record of a job, and of its flight."""
 
-import base64
-import hashlib
-from collections.abc import Iterator
-from functools import cache
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-import jinja2
 from pydantic import BaseModel
 
-from app.exports import wording
+from app.exports import printed
+from app.exports.features import keep_outs
 from app.exports.map_png import map_png
+from app.exports.palette import Layer
+from app.exports.route_map import route_map
+from app.missions.base import Position
 from app.missions.finished import Finished
-from app.missions.places import to_mgrs
-from app.missions.rounding import metres, percent
 from app.planning.models import PlanResult, Search
+from app.routing.models import Route, RouteRequest
 
-_TEMPLATES = Path(__file__).parent / "templates"
 _LISTED_AREAS = 30
 _VOTES = {
     "visibility_x": "Hidden, east–west",
@@ -26,33 +24,41 @@ _VOTES = {
 }
 
 
-def briefing_html(finished: Finished, plan: PlanResult | None = None) -> str:
-    mission = finished.mission
+class Flight(NamedTuple):
+    jobs: Sequence[Finished]
+    options: RouteRequest
+    route: Route | None  # None if it was withheld, as a no-go's is
+
+
+def briefing_html(
+    finished: Finished, plan: PlanResult | None = None, flight: Flight | None = None
+) -> str:
+    mission, route = finished.mission, flight.route if flight else None
     sections: dict[str, BaseModel] = {"requirements": mission.requirements, "model": mission.model}
+    if finished.result.field:
+        sections["field"] = mission.field
     if plan:
         sections["search"] = Search.model_validate(finished.request["search"])
-    by_level = mission.requirements.judge_by == "protection_level"
-    picture = map_png(finished, "protection_level" if by_level else "eta")
-    return _template().render(
+    if flight and route:
+        sections["flight"] = flight.options
+    judge_by = mission.requirements.judge_by
+    layer: Layer | None = "protection_level" if judge_by == "protection_level" else None
+    shows_aside = judge_by == "field" and finished.result.hazardous_areas
+    return printed.render(
+        "briefing",
         job=finished,
         mission=mission,
         result=finished.result,
         plan=plan,
+        flight=flight,
+        route=route,
         areas=finished.result.hazardous_areas[:_LISTED_AREAS],
         votes=_VOTES,
+        zones=[feature.geometry for feature in keep_outs(finished)],
         settings={name: list(_settings(section)) for name, section in sections.items()},
-        map_base64=base64.b64encode(picture).decode(),
-        style=_style(),
-        policy=policy(),
-    )
-
-
-def policy() -> str:
-    """A Content-Security-Policy that allows the page's own style and picture, and nothing else."""
-    digest = base64.b64encode(hashlib.sha256(_style().encode()).digest()).decode()
-    return (
-        f"default-src 'none'; img-src data:; style-src 'sha256-{digest}'; "
-        "base-uri 'none'; form-action 'none'"
+        picture=map_png(finished, layer, with_notes=False),
+        eta_picture=map_png(finished, "eta", with_notes=False) if shows_aside else None,
+        route_picture=route_map(flight.jobs, route) if flight and route else None,
     )
 
 
@@ -62,24 +68,8 @@ def _settings(section: BaseModel) -> Iterator[tuple[str, str, str]]:
         value = getattr(section, name)
         if isinstance(value, list):
             value = len(value)
-        text = f"{value:.10g}" if isinstance(value, float) else str(value).lower()
+        if isinstance(value, Position):
+            value = f"{value.lat:.6f}, {value.lon:.6f}"
+        text = f"{value:.10g}" if isinstance(value, float) else str(value)
+        text = text if isinstance(value, str) else text.lower()
         yield name, text, (field.description or "").replace("`", "").partition(" Default:")[0]
-
-
-@cache
-def _style() -> str:
-    return (_TEMPLATES / "briefing.css").read_text("utf-8")
-
-
-@cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"metres": metres, "percent": percent}
-    environment.globals |= {"wording": wording, "to_mgrs": to_mgrs}
-    return environment.get_template("briefing.html")

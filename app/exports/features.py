@@ -7,21 +7,37 @@ from typing import Any, Literal
 import shapely
 
 from app.exports import wording
-from app.exports.point_grid import hazard_outlines
+from app.exports.point_grid import hazard_outlines, outlines_of
 from app.missions.degrees import cut_at_180, in_degrees
 from app.missions.finished import Finished
 from app.missions.polygons import Geometry
 
-Role = Literal["search_area", "service_point", "hazardous_area", "keep_out", "region", "position"]
+Role = Literal[
+    "search_area",
+    "service_point",
+    "hazardous_area",
+    "low_chance",
+    "paper_hazardous_area",
+    "keep_out",
+    "region",
+    "position",
+]
 COLOURS: dict[Role, str] = {
     "search_area": "#0050a0",
     "service_point": "#ffb000",
     "hazardous_area": "#d73027",
+    "low_chance": "#d73027",
+    "paper_hazardous_area": "#777777",
     "keep_out": "#6a3d9a",
     "region": "#e7298a",
     "position": "#e7298a",
 }
-FILLS: dict[Role, float] = {"hazardous_area": 0.35, "keep_out": 0.2, "region": 0.3}
+FILLS: dict[Role, float] = {
+    "hazardous_area": 0.35,
+    "low_chance": 0.35,
+    "keep_out": 0.2,
+    "region": 0.3,
+}
 
 
 @dataclass(frozen=True)
@@ -36,11 +52,20 @@ class Feature:
 
 
 def features_of(finished: Finished) -> list[Feature]:
-    zones = [
+    return [
+        *_search_area(finished),
+        *keep_outs(finished),
+        *_low_chance(finished),
+        *_hazards(finished),
+        *_service_points(finished),
+    ]
+
+
+def keep_outs(finished: Finished) -> list[Feature]:
+    return [
         Feature("keep_out", f"Keep-out {number}", "The route stays out of it.", _as_given(zone))
         for number, zone in enumerate(finished.mission.keep_out, 1)
     ]
-    return [*_search_area(finished), *zones, *_hazards(finished), *_service_points(finished)]
 
 
 def _search_area(finished: Finished) -> Iterator[Feature]:
@@ -60,6 +85,21 @@ def _search_area(finished: Finished) -> Iterator[Feature]:
     yield Feature("search_area", "Centre", description, center, {"radius_m": mission.radius_m})
 
 
+def _low_chance(finished: Finished) -> Iterator[Feature]:
+    """For a job judged by the field: the ground that holds its chance down."""
+    success, needs = finished.point_map.success_probability, finished.mission.requirements
+    if success is None or not (low := success < needs.min_success_probability).any():
+        return
+    least = f"{100 * needs.min_success_probability:g}%"
+    description = (
+        f"Here the chance to locate them within {needs.max_error_m:g} m is under {least}. "
+        "The verdict goes by the chance over the whole area."
+    )
+    outline = in_degrees(outlines_of(finished, low)[1], finished.mission.frame)
+    facts = {"point_count": int(low.sum())}
+    yield Feature("low_chance", f"Chance under {least}", description, outline, facts)
+
+
 def _hazards(finished: Finished) -> Iterator[Feature]:
     outlines, frame = hazard_outlines(finished), finished.mission.frame
     figures = {"point_count", "area_m2", "worst_eta_m", "worst_protection_level_m"}
@@ -67,7 +107,12 @@ def _hazards(finished: Finished) -> Iterator[Feature]:
         description = " ".join([wording.describe_hazard(area), *area.advice])
         facts = {"hazardous_area": area.id, **area.model_dump(include=figures)}
         outline = in_degrees(outlines[area.id], frame)
-        yield Feature("hazardous_area", f"H{area.id}", description, outline, facts)
+        if finished.mission.requirements.judge_by == "field":
+            name = f"Paper's H{area.id} (not in the verdict)"
+            description = f"Hazardous areas {wording.NOT_IN_THE_VERDICT} {description}"
+            yield Feature("paper_hazardous_area", name, description, outline, facts)
+        else:
+            yield Feature("hazardous_area", f"H{area.id}", description, outline, facts)
 
 
 def _service_points(finished: Finished) -> Iterator[Feature]:

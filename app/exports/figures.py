@@ -11,13 +11,15 @@ if TYPE_CHECKING:
 _LOCK = threading.Lock()
 
 
-def render_png(draw: Callable[["Figure"], None], size_in: tuple[float, float]) -> bytes:
+def render_png(
+    draw: Callable[["Figure"], None], size_in: tuple[float, float], dpi: int = 110
+) -> bytes:
     """Users' names stay text: `$` starts no formula, whatever the host's own settings are."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
     with _LOCK, style.context(["default", {"text.parse_math": False}]):
-        figure, buffer = Figure(figsize=size_in, dpi=110, layout="constrained"), io.BytesIO()
+        figure, buffer = Figure(figsize=size_in, dpi=dpi, layout="constrained"), io.BytesIO()
         draw(figure)
         figure.savefig(buffer, format="png", metadata={"Software": "Etastar"})
         return buffer.getvalue()

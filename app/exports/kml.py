@@ -43,8 +43,8 @@ def add_style(document: Element, role: Role, icon: str | None = None) -> None:
     add(style, "BalloonStyle", text="$[description]")  # the default shows the name as HTML
 
 
-def add_placemark(folder: Element, feature: Feature) -> None:
-    words = {"name": feature.name, "description": html.escape(feature.description)}
+def add_placemark(folder: Element, feature: Feature, **shown: int) -> None:
+    words = {"name": feature.name, **shown, "description": html.escape(feature.description)}
     placemark = add(folder, "Placemark", **words, styleUrl=f"#{feature.role}")
     data = SubElement(placemark, "ExtendedData")
     for name, value in {"role": feature.role, **feature.facts}.items():

@@ -2,12 +2,14 @@
 
 from functools import cache
 
+from app.exports.wording import shortened
+
 
 def drawable(name: str | None, fallback: str, longest: int) -> str:
     """The name, cut short; or the fallback, if the font would draw boxes for it."""
     if not name or not name.strip() or not all(ord(char) in _glyphs() for char in name):
         return fallback
-    return name if len(name) <= longest else name[: longest - 1] + "…"
+    return shortened(name, longest)
 
 
 @cache

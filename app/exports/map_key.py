@@ -7,6 +7,7 @@ from app.exports.palette import UNBOUNDED_COLOUR, Scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 SP_STYLE: dict[str, Any] = {"marker": "^", "ms": 11, "mfc": "white", "mec": "black", "mew": 1.5}
 WORST_STYLE: dict[str, Any] = {"marker": "X", "ms": 9, "mfc": "white", "mec": "black"}
@@ -35,21 +36,39 @@ def draw_scale(axes: "Axes", scale: Scale) -> None:
     axes.set_axis_off()
 
 
-def draw_symbols(axes: "Axes", keep_out: bool, no_terrain: bool) -> None:
+def draw_symbols(
+    axes: "Axes", worst: bool, hazards: bool, keep_out: bool, no_terrain: bool
+) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
     symbols = [
         (True, Line2D([], [], linestyle="", label="Service point", **SP_STYLE)),
-        (True, Line2D([], [], linestyle="", label="Worst point", **WORST_STYLE)),
+        (worst, Line2D([], [], linestyle="", label="Worst point", **WORST_STYLE)),
         (True, Patch(fill=False, label="Search area", **AREA_STYLE)),
-        (True, Patch(fill=False, label="Hazardous area (H1, …)", **HAZARD_STYLE)),
+        (hazards, Patch(fill=False, label="Hazardous area (H1, …)", **HAZARD_STYLE)),
         (keep_out, Patch(fill=False, label="Keep-out zone", **KEEP_OUT_STYLE)),
         (no_terrain, Patch(facecolor=NO_TERRAIN_COLOUR, label="No terrain")),
     ]
     handles = [handle for shown, handle in symbols if shown]
     axes.legend(handles=handles, loc="upper left", frameon=False, borderaxespad=0, borderpad=0)
     axes.set_axis_off()
+
+
+def draw_strip(figure: "Figure", entries: list[tuple[Any, str]]) -> None:
+    """A key along the foot of a figure. An entry is patches side by side, and their meaning."""
+    from matplotlib.legend_handler import HandlerTuple
+
+    figure.legend(
+        *zip(*entries, strict=True),
+        loc="lower left",
+        ncols=3,
+        frameon=False,
+        fontsize=8.5,
+        columnspacing=1,
+        handletextpad=0.4,
+        handler_map={tuple: HandlerTuple(ndivide=None, pad=0)},
+    )
 
 
 def draw_scale_bar(axes: "Axes", width_m: float) -> None:
@@ -68,8 +87,9 @@ def draw_north_arrow(axes: "Axes") -> None:
     axes.annotate(
         "N",
         (0.965, 0.985),
-        (0.965, 0.905),
+        (0, -42),
         xycoords="axes fraction",
+        textcoords="offset points",
         ha="center",
         fontweight="bold",
         bbox=PLATE,

@@ -19,18 +19,28 @@ _FOLDERS: dict[Role, str] = {
     "search_area": "Search area",
     "keep_out": "Keep-out zones",
     "hazardous_area": "Hazardous areas",
+    "low_chance": "Low chance",
+    "paper_hazardous_area": "The paper's hazardous areas (not in the verdict)",
     "service_point": "Service points",
 }
+# The overlay shows the first already, and the second would look like part of the verdict.
+_SWITCHED_OFF: tuple[Role, ...] = ("low_chance", "paper_hazardous_area")
 _MAP, _KEY, _DOT = "files/map.png", "files/key.png", "files/dot.png"
 
 
 def overlay_kmz(finished: Finished, layer: Layer | None = None) -> bytes:
     scale, classes = classify(finished, layer)
     pixels, box = overlay_picture(finished, classes, scale)
+    title = scale.title
+    if finished.mission.requirements.judge_by == "field" and layer not in (
+        None,
+        "success_probability",
+    ):
+        title += " (not in the verdict)"
     members = {
-        "doc.kml": _kml(finished, scale.title, box),
+        "doc.kml": _kml(finished, title, box),
         _MAP: _png(Image.fromarray(pixels)),
-        _KEY: render_png(lambda figure: draw_scale(figure.subplots(), scale), (2.7, 2.8)),
+        _KEY: render_png(lambda figure: draw_scale(figure.subplots(), scale), (3.1, 2.8)),
         _DOT: _png(_dot()),
     }
     return zipped(members)
@@ -57,9 +67,10 @@ def _kml(finished: Finished, title: str, box: dict[str, float]) -> bytes:
     features = features_of(finished)
     for role, folder_name in _FOLDERS.items():
         if members := [feature for feature in features if feature.role == role]:
-            folder = add(document, "Folder", name=folder_name)
+            shown = {"visibility": 0} if role in _SWITCHED_OFF else {}
+            folder = add(document, "Folder", name=folder_name, **shown)
             for feature in members:
-                add_placemark(folder, feature)
+                add_placemark(folder, feature, **shown)
     return xml_bytes(root)
 
 

@@ -53,8 +53,13 @@ class PointGrid:
 
 def hazard_outlines(finished: Finished) -> dict[int, shapely.Geometry]:
     """By area id: the cells around its sample points, in local metres."""
+    return outlines_of(finished, finished.point_map.hazardous_area)
+
+
+def outlines_of(finished: Finished, point_labels: NDArray[Any]) -> dict[int, shapely.Geometry]:
+    """The cells around the sample points that share each label over 0."""
     grid = PointGrid.of(finished)
-    labels = grid.highest(finished.point_map.hazardous_area.astype(np.int32), 0)
+    labels = grid.highest(point_labels.astype(np.int32), 0)
     parts: dict[int, list[shapely.Geometry]] = {}
     for outline, area_id in shapes(labels, labels > 0, transform=grid.transform):
         parts.setdefault(int(area_id), []).append(shapely.geometry.shape(outline))

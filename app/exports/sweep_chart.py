@@ -1,6 +1,6 @@
 """A sweep's chart, after the paper's section V-A."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,50 +18,89 @@ _AXIS = {
     "radius_m": "Ring radius (m)",
     "count": "Service points",
 }
-_BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
+_BLUE, _ORANGE, _GREEN, _PURPLE = "#0072b2", "#d55e00", "#009e73", "#6a3d9a"
 
 
 def sweep_chart(result: SweepResult, needs: Requirements) -> bytes:
+    """What the verdict judges is on top."""
     rows = sorted(result.rows, key=lambda row: row.value)
+    by_field = needs.judge_by == "field"
 
     def draw(figure: "Figure") -> None:
-        errors, shares = figure.subplots(2, sharex=True, height_ratios=(3, 2))
-        _draw_errors(errors, rows, needs.max_error_m)
-        _draw_shares(shares, rows, needs.min_fix_probability)
-        for axes in (errors, shares):
-            axes.axvline(result.best.value, color="0.85", linewidth=8, zorder=0, label="Best")
+        if by_field:
+            panels = figure.subplots(3, sharex=True, height_ratios=(3, 0.6, 2))
+            shares, beyond, errors = panels
+            _draw_chance(shares, rows, needs)
+            series = {
+                "Typical error bound": [row.field and row.field.median_bound_m for row in rows]
+            }
+        else:
+            panels = figure.subplots(3, sharex=True, height_ratios=(0.6, 3, 2))
+            beyond, errors, shares = panels
+            _draw_shares(shares, rows, needs.min_fix_probability)
+            series = {
+                "η*": [row.eta_star_m for row in rows],
+                "Protection level": [row.protection_level_m for row in rows],
+            }
+        _draw_errors(errors, beyond, rows, series, needs.max_error_m)
+        errors.set_ylabel("Of half the flights (m)" if by_field else "At the worst point (m)")
+        judged = shares if by_field else errors
+        if goes := [row.value for row in rows if row.verdict == "go"]:
+            along_foot = judged.get_xaxis_transform()
+            judged.plot(
+                goes, [0.04] * len(goes), "s", color=_GREEN, label="Go", transform=along_foot
+            )
+        for axes in panels:
+            label = "Best" if axes is judged else None
+            axes.axvline(result.best.value, color="0.85", linewidth=8, zorder=0, label=label)
             axes.grid(alpha=0.3)
+        for axes in (errors, shares):
             axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
-        shares.set_xlabel(_AXIS[result.parameter])
+        panels[-1].set_xlabel(_AXIS[result.parameter])
         if len(rows) <= 14:
-            shares.set_xticks([row.value for row in rows])
-        goes = sum(row.verdict == "go" for row in rows)
-        errors.set_title(
-            f"{goes} of {len(rows)} values give a go; the best is {result.best.value:g}"
+            panels[-1].set_xticks([row.value for row in rows])
+        # A go is passed over only if its SPs are above the ceiling.
+        best = "the best under the ceiling" if goes and result.best.verdict != "go" else "the best"
+        title = f"{len(goes)} of {len(rows)} values give a go; {best} is {result.best.value:g}"
+        panels[0].set_title(title)
+
+    return render_png(draw, (9, 6.4))
+
+
+def _draw_errors(
+    axes: "Axes", beyond: "Axes", rows: list[SweepRow], series: dict[str, list[Any]], limit_m: float
+) -> None:
+    """What the scale cannot hold goes in `beyond`, a strip with no metres to be read off."""
+    values, figures_m = np.array([row.value for row in rows]), np.array([*series.values()], float)
+    top_m = limit_m * np.clip(np.nanmax(figures_m, initial=0) / limit_m * 1.1, 1.5, 5)
+    for label, errors_m, colour, marker in zip(
+        series, figures_m, (_BLUE, _ORANGE), "o+", strict=False
+    ):
+        shown_m = np.where(errors_m <= top_m, errors_m, np.nan)
+        style: dict[str, Any] = {"marker": marker, "color": colour, "mew": 2}
+        axes.plot(values, shown_m, label=label, ms=6 if marker == "o" else 9, **style)
+        off = np.isnan(shown_m)
+        beyond.plot(
+            values[off], np.isnan(errors_m[off]), ls="", ms=6 if marker == "o" else 11, **style
         )
-
-    return render_png(draw, (9, 6))
-
-
-def _draw_errors(axes: "Axes", rows: list[SweepRow], limit_m: float) -> None:
-    values = np.array([row.value for row in rows])
-    figures = np.array([(row.eta_star_m, row.protection_level_m) for row in rows], float).T
-    top_m = limit_m * np.clip(np.nanmax(figures, initial=0) / limit_m * 1.15, 1.5, 5)
-    lines = zip(figures, ("η*", "Protection level"), (_BLUE, _ORANGE), (0.97, 0.91), strict=True)
-    for errors_m, label, colour, place in lines:
-        off = ~(errors_m <= 0.88 * top_m)
-        axes.plot(values, np.where(off, np.nan, errors_m), "o-", color=colour, label=label)
-        for marker, which, words in (
-            ("^", ~np.isnan(errors_m), "off the scale"),
-            ("X", np.isnan(errors_m), "unbounded"),
-        ):
-            if len(marked := values[off & which]):
-                heights = np.full(len(marked), place * top_m)
-                axes.plot(marked, heights, marker, color=colour, label=f"{label} {words}")
     axes.axhline(limit_m, color="black", linestyle="--", label=f"Limit, {limit_m:g} m")
-    if goes := [row.value for row in rows if row.verdict == "go"]:
-        axes.plot(goes, np.full(len(goes), 0.04 * top_m), "s", color=_GREEN, label="Go")
-    axes.set(ylim=(0, top_m), ylabel="At the worst point (m)")
+    axes.set_ylim(0, top_m)
+    beyond.set_yticks(
+        [0, 1], [f"Over {top_m:.3g} m" if top_m < 1000 else f"Over {top_m:,.0f} m", "Unbounded"]
+    )
+    beyond.set(ylim=(-0.6, 1.6), facecolor="#fdf0ed")
+
+
+def _draw_chance(axes: "Axes", rows: list[SweepRow], needs: Requirements) -> None:
+    known = [
+        (r.value, r.field.success_probability, r.field.success_uncertainty) for r in rows if r.field
+    ]
+    values, chance, spread = np.array(known).T
+    label = f"Within {needs.max_error_m:g} m"
+    axes.errorbar(values, 100 * chance, 100 * spread, fmt="o-", color=_BLUE, label=label)
+    least = 100 * needs.min_success_probability
+    axes.axhline(least, color="black", linestyle="--", label=f"Required, {least:g}%")
+    axes.set(ylim=(-9, 104), ylabel="Chance to locate them (%)")
 
 
 def _draw_shares(axes: "Axes", rows: list[SweepRow], min_fix: float) -> None:
@@ -69,5 +108,8 @@ def _draw_shares(axes: "Axes", rows: list[SweepRow], min_fix: float) -> None:
     within, fix = 100 * np.array([(r.share_within_limit, r.fix_probability) for r in rows]).T
     axes.plot(values, within, "o-", color=_BLUE, label="Points within the limit")
     axes.plot(values, fix, "s-", color=_ORANGE, label="Fix probability")
+    chance = np.array([row.field and row.field.success_probability for row in rows], float)
+    if np.isfinite(chance).any():
+        axes.plot(values, 100 * chance, "^-", color=_PURPLE, label="Chance to locate them")
     axes.axhline(100 * min_fix, color="black", linestyle=":", label="Least fix probability")
     axes.set_ylabel("%")

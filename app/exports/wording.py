@@ -6,24 +6,64 @@ from app.missions.finished import Finished
 from app.missions.results import HazardousArea, Headline, ServicePoint
 from app.missions.rounding import metres, percent
 
+NOT_IN_THE_VERDICT = "follow the paper's figures, and have no part in this verdict."
+
 
 def verdict_word(result: Headline) -> str:
     return "GO" if result.verdict == "go" else "NO-GO"
 
 
-def headline_figures(result: Headline) -> list[str]:
-    chance = (
-        [f"Chance to locate them {percent(result.field.success_probability)}"]
-        if result.field
-        else []
-    )
-    return [
-        *chance,
+def chance(share: float) -> str:
+    """In whole percent, rounded down. A forecast is never certain."""
+    return f"{min(math.floor(round(share * 100, 9)), 99)}%"
+
+
+def minutes(time_s: float, down: bool = False) -> str:
+    """Rounded up, as a flight's time must be; or down, as a battery's."""
+    whole, rest = divmod(math.floor(time_s) if down else math.ceil(time_s), 60)
+    return f"{whole} min {rest} s" if rest else f"{whole} min"
+
+
+def shortened(name: str, longest: int) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"
+
+
+def headline(finished: Finished) -> str:
+    """The verdict in one sentence, with what decided it."""
+    result, needs = finished.result, finished.mission.requirements
+    limit = f"{needs.max_error_m:g} m"
+    if needs.judge_by == "field" and result.field:
+        odds = f"{chance(result.field.success_probability)} chance to locate them within {limit}"
+        if result.verdict == "go":
+            return f"GO: {odds}"
+        is_enough = result.field.success_probability >= needs.min_success_probability
+        return f"NO-GO, despite {odds}" if is_enough else f"NO-GO: only {odds}"
+    if result.verdict == "go":
+        return f"GO: every point checked is within the {limit} limit"
+    if result.share_within_limit < 1:
+        share = percent(result.share_within_limit)
+        return f"NO-GO: only {share} of the area is within the {limit} limit"
+    return "NO-GO: a requirement is not met"
+
+
+def headline_figures(finished: Finished) -> list[str]:
+    """What stands beside the headline. Judged by the field, none is the paper's."""
+    result, needs, forecast = finished.result, finished.mission.requirements, finished.result.field
+    if needs.judge_by == "field" and forecast:
+        least = f"{100 * needs.min_success_probability:g}%"
+        return [
+            f"Required chance {least}",
+            f"{percent(result.share_within_limit)} of the area reaches it",
+            f"Typical error bound {metres(forecast.median_bound_m)}",
+        ]
+    figures = [
         f"Worst η* {metres(result.eta_star_m)}",
         f"Worst protection level {metres(result.protection_level_m)}",
         f"Fix probability {percent(result.fix_probability)}",
-        f"{percent(result.share_within_limit)} of points within the limit",
     ]
+    if forecast:
+        figures.append(f"Chance to locate them in the field {chance(forecast.success_probability)}")
+    return figures
 
 
 def verdict_scope(finished: Finished) -> str:
@@ -40,8 +80,8 @@ def describe_verdict(finished: Finished) -> str:
     result = finished.result
     return " ".join(
         [
-            f"{verdict_word(result)}.",
-            *(f"{figure}." for figure in headline_figures(result)),
+            f"{headline(finished)}.",
+            *(f"{figure}." for figure in headline_figures(finished)),
             *(notice.message for notice in (*result.reasons, *result.warnings)),
             verdict_scope(finished),
         ]

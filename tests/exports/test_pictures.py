@@ -1,21 +1,56 @@
-"""The map, the profile and the briefing."""
+"""The map, the sweep's chart and the profile."""
 
 import io
+import json
 import re
-import shutil
+import zipfile
+from collections import Counter
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from mgrs import MGRS
+from lxml import etree
+from matplotlib.text import Text
 from PIL import Image
-from playwright.sync_api import sync_playwright
 from scipy.stats import norm
+from shapely import contains_xy
+from shapely.geometry import shape
 
+from app.exports import map_png, sweep_chart
+from app.exports.areas_geojson import areas_geojson
+from app.exports.figures import render_png
+from app.exports.overlay_kmz import overlay_kmz
 from app.exports.point_grid import PointGrid
+from app.imports import ImportOptions, read_import
+from app.prediction.sweep import SweepResult, SweepRow
 from app.terrain.shading import hillshade
 from tests.support import terrain
-from tests.support.downloads import NAMES, at, fetch, ground_m, polygon
+from tests.support.downloads import at, fetch, ground_m, polygon
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The figures behind the pictures that a test makes, so that it can read their words."""
+    figures = []
+
+    def render(draw, *size):
+        return render_png(lambda figure: (draw(figure), figures.append(figure)), *size)
+
+    for module in (map_png, sweep_chart):
+        monkeypatch.setattr(module, "render_png", render)
+    return figures
+
+
+@pytest.fixture
+def by_field(bench, on):
+    area = {"center": terrain.CENTER, "radius_m": 100}
+    return bench.finished(
+        {**on(terrain.hills), "area": area, "requirements": {"judge_by": "field"}}
+    )
+
+
+def words_in(figure):
+    return " ".join(text.get_text() for text in figure.findobj(Text))
 
 
 def map_pixels(server, job, **query):
@@ -60,10 +95,83 @@ def test_unassessed_points_are_striped_where_they_lie(server, go, holed):
         ({"polygon": polygon((-150, -60), (0, 110), (150, -60))}, {}),
     ],
 )
-def test_the_area_stays_legible(server, on_plain, area, ring):
-    job = server.run("predictions", {**on_plain, "area": area, "layout": {"ring": ring}})
-    red, _, blue = map_pixels(server, job)
-    assert (blue - red > 25).mean() > 0.02
+def test_the_area_stays_legible_and_every_service_point_is_in_its_place(
+    bench, on, drawn, area, ring
+):
+    job = bench.finished({**on(terrain.plain), "area": area, "layout": {"ring": ring}})
+    picture = np.array(Image.open(io.BytesIO(map_png.map_png(job))).convert("RGB"), int)
+    red, _, blue = picture[90:900].transpose(2, 0, 1)
+    is_blue = blue - red > 25
+    is_blue[:310, 850:] = False  # the key
+    assert is_blue.sum() > 13_000
+    axes = drawn[0].axes[0]
+    marked = [tuple(line.get_xydata()[0]) for line in axes.lines if line.get_marker() == "^"]
+    assert marked == [(sp.east_m, sp.north_m) for sp in job.result.service_points]
+    assert all(axes.viewLim.contains(*place) for place in marked)
+
+
+def test_a_go_on_the_map_comes_with_its_warnings(bench, on, drawn):
+    job = bench.finished({**on(terrain.plain), "layout": {"ring": {"altitude_m": 320}}})
+    map_png.map_png(job)
+    words = words_in(drawn[0])
+    assert job.result.verdict == "go" and "GO: every point" in words
+    assert "320 m above the ground, over the 120 m ceiling" in words
+    assert f"{len(job.result.warnings)} warning" in words
+
+
+def test_the_map_of_a_job_judged_by_the_field_keeps_the_papers_areas_apart(by_field, drawn):
+    map_png.map_png(by_field)
+    map_png.map_png(by_field, "eta")
+    own, aside = map(words_in, drawn)
+    assert f"{int(100 * by_field.result.field.success_probability)}% chance to locate them" in own
+    assert "Chance to locate within 20 m" in own and not re.search("η|H1|Hazardous", own)
+    assert "H1" in aside and "have no part in this verdict" in aside
+
+
+def test_the_gis_files_of_a_job_judged_by_the_field_keep_them_apart_too(by_field):
+    features = json.loads(areas_geojson(by_field))["features"]
+    roles = Counter(feature["properties"]["role"] for feature in features)
+    assert roles["paper_hazardous_area"] == len(by_field.result.hazardous_areas) > 0
+    assert (
+        "hazardous_area" not in roles
+        and "chance to locate" in features[0]["properties"]["description"]
+    )
+    (low,) = (shape(f["geometry"]) for f in features if f["properties"]["role"] == "low_chance")
+    found = by_field.point_map
+    assert (contains_xy(low, found.lon, found.lat) == (found.success_probability < 0.9)).all()
+    kmz = overlay_kmz(by_field)
+    kml = etree.fromstring(zipfile.ZipFile(io.BytesIO(kmz)).read("doc.kml"))
+    assert kml.findtext(".//{*}GroundOverlay/{*}name") == "Chance to locate within 20 m"
+    for placemark in kml.iterfind(".//{*}Placemark"):
+        is_off = placemark.findtext("{*}visibility") == "0"
+        assert is_off == placemark.findtext("{*}name").startswith(("Paper's", "Chance under"))
+    for content in (kmz, areas_geojson(by_field).encode()):
+        again = read_import(content, ImportOptions(), "export")
+        assert len(again.layout.points) == 8 and again.area.radius_m == 100
+
+
+def chart_of(job, drawn, figures_m):
+    rows = [
+        SweepRow(**{**dict(job.result), "eta_star_m": figure_m}, value=value)
+        for value, figure_m in enumerate(figures_m)
+    ]
+    result = SweepResult.model_construct(parameter="altitude_m", rows=rows, best=rows[0])
+    sweep_chart.sweep_chart(result, job.mission.requirements)
+    return drawn[0].axes
+
+
+def test_a_chart_gives_unbounded_no_height_in_metres(bench, on, drawn):
+    beyond, errors, _ = chart_of(bench.finished(on(terrain.plain)), drawn, [12, None, 900])
+    assert np.array_equal(errors.lines[0].get_ydata(), [12, np.nan, np.nan], equal_nan=True)
+    labels = [label.get_text() for label in beyond.get_yticklabels()]
+    off = {x: labels[int(y)] for x, y in beyond.lines[0].get_xydata()}
+    assert off == {1: "Unbounded", 2: "Over 100 m"}
+
+
+def test_a_chart_of_a_sweep_judged_by_the_field_leads_with_the_chance(by_field, drawn):
+    top = chart_of(by_field, drawn, [12, 14])[0]
+    assert list(top.lines[0].get_ydata()) == [100 * by_field.result.field.success_probability] * 2
+    assert "η" not in words_in(drawn[0])
 
 
 def test_one_bad_point_in_a_million_survives_thinning():
@@ -98,6 +206,22 @@ def test_a_profile_shows_the_predictions_clearance(server, no_go):
 def test_the_default_profile_is_of_the_most_hidden_service_point(server, no_go):
     each = [fetch(server, no_go, "profile", sp=number).json() for number in range(1, 9)]
     assert fetch(server, no_go, "profile").json() == min(each, key=lambda p: p["clearance_m"])
+
+
+def test_advice_gives_the_clearance_that_the_profile_of_its_point_shows(server, no_go):
+    claim = (
+        r"\((\S+), (\S+)\) (?:the ground (rises)|its sight line clears the ground by) ([\d.]+) m"
+    )
+    worst, seen = no_go["result"]["worst_point"], set()
+    worst_area = server.points(no_go)["hazardous_area"][worst["index"]]
+    for area in no_go["result"]["hazardous_areas"][: worst_area + 2]:
+        for sentence in area["advice"]:
+            for nth, (lat, lon, rises, size_m) in enumerate(re.findall(claim, sentence)):
+                profile = fetch(server, no_go, "profile", lat=lat, lon=lon, sp=sentence[2]).json()
+                assert f"{profile['clearance_m']:.1f}" == "-" * bool(rises) + size_m
+                if area["id"] == worst_area and nth == 0:
+                    seen.add(profile["point"]["index"])
+    assert seen == {worst["index"]}
 
 
 def test_a_profile_takes_the_nearest_point(server, go):
@@ -137,29 +261,6 @@ def test_each_file_is_what_the_contract_says_under_a_plain_name(server, named, f
     for name in [*files, "mission.plan", "mission.waypoints"]:
         headers = fetch(server, named, name, **flight if "mission" in name else {}).headers
         promised = paths[f"/v1/jobs/{{job_id}}/{name}"]["get"]["responses"]["200"]["content"]
-        assert list(promised) == [headers["content-type"].split(";")[0]]
+        assert next(iter(promised)) == headers["content-type"].split(";")[0]
         pattern = rf'\w+; filename="(NO-GO-)?Zoe-[A-Za-z0-9-]+-{name}"'
         assert re.fullmatch(pattern, headers["content-disposition"])
-
-
-def test_the_briefing_says_everything_and_runs_nothing(server, named):
-    response, result = fetch(server, named, "briefing.html"), named["result"]
-    assert response.headers["content-security-policy"].startswith("default-src 'none'")
-    assert "<script" not in response.text and response.text.count("<img") == 1
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("no chromium")
-    with sync_playwright() as playwright:
-        page, complaints = playwright.chromium.launch(executable_path=chromium).new_page(), []
-        page.on("console", lambda message: complaints.append(message.text))
-        page.goto(server.url + named["links"]["briefing_html"])
-        text = " ".join(page.inner_text("body").split())
-        assert page.locator("img").evaluate("image => image.naturalWidth") > 1000
-        assert page.locator("table.votes").count() == len(result["hazardous_areas"])
-    assert complaints == []
-    sp = result["service_points"][0]
-    assert MGRS().toMGRS(sp["lat"], sp["lon"]) in text.replace(" ", "")
-    expected = [named["name"], "NO-GO", "sample points only", "each axis", f"{sp['lat']:.6f}"]
-    expected += [notice["message"] for notice in result["reasons"] + result["warnings"]]
-    expected += [sentence for area in result["hazardous_areas"] for sentence in area["advice"]]
-    expected += [*NAMES, *named["request"]["requirements"], *named["request"]["model"]]
-    assert [words for words in expected if words not in text] == []

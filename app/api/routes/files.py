@@ -1,14 +1,17 @@
 """A prediction's or plan's maps, tables, briefing and sight-line profiles."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.dependencies import HEAVY, FinishedJob, TheService
-from app.exports import briefing
+from app.api.downloads import attachment, download, printable, produces
+from app.api.flights import OptionalFlightQuery, filler_of, jobs_of
+from app.errors import NoGo
 from app.exports.areas_geojson import areas_geojson
+from app.exports.briefing import Flight, briefing_html
 from app.exports.downloads import download_name
 from app.exports.map_png import map_png
 from app.exports.map_tif import map_tif
@@ -18,9 +21,9 @@ from app.exports.points_csv import points_csv
 from app.exports.profile_png import profile_png
 from app.exports.votes_csv import votes_csv
 from app.missions.base import Input
-from app.missions.finished import Finished
 from app.planning.models import PlanResult
 from app.prediction.profile import Profile, ProfileRequest, profile_of
+from app.routing.route import plan_route
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Files"], dependencies=[HEAVY])
 _GEOJSON, _KMZ = "application/geo+json", "application/vnd.google-earth.kmz"
@@ -38,23 +41,9 @@ class VotesQuery(Input):
     weights: bool = Field(False, description="Each vote's weight from 0 to 1, instead of 0 or 1.")
 
 
-def produces(media_type: str) -> dict[str, Any]:
-    """A route's options, for the contract."""
-    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
-
-
-def attachment(name: str, disposition: str = "attachment") -> dict[str, str]:
-    return {"Content-Disposition": f'{disposition}; filename="{name}"'}
-
-
-def download(finished: Finished, file: str, content: str | bytes, media_type: str) -> Response:
-    headers = attachment(download_name(finished, file))
-    return Response(content, headers=headers, media_type=media_type)
-
-
 @router.get("/map.png", **produces("image/png"))
 def map_picture(finished: FinishedJob, query: Annotated[MapQuery, Query()]) -> Response:
-    """The sample points over shaded terrain, with the SPs and the hazardous areas."""
+    """The sample points over shaded terrain, with the SPs, the verdict and its warnings."""
     return Response(map_png(finished, query.layer), media_type="image/png")
 
 
@@ -90,13 +79,20 @@ def votes_table(finished: FinishedJob, query: Annotated[VotesQuery, Query()]) ->
 
 
 @router.get("/briefing.html", **produces("text/html"))
-def briefing_page(finished: FinishedJob, service: TheService) -> Response:
-    """One self-contained page to print."""
+def briefing_page(
+    finished: FinishedJob, query: Annotated[OptionalFlightQuery, Query()], service: TheService
+) -> Response:
+    """The full record, in one file to print. Given a take-off point, it holds the route too."""
     document = service.jobs.result(finished.job_id, with_arrays=False).document
     plan = PlanResult.model_validate(document) if "search" in finished.request else None
-    headers = attachment(download_name(finished, "briefing.html"), "inline")
-    headers["Content-Security-Policy"] = f"{briefing.policy()}; frame-ancestors 'self'"
-    return Response(briefing.briefing_html(finished, plan), headers=headers, media_type="text/html")
+    flight = None
+    if query.names_home:
+        jobs = jobs_of(finished, query, service)
+        try:
+            flight = Flight(jobs, query, plan_route(jobs, query, filler_of(query, service)))
+        except NoGo:  # a no-go has a record all the same
+            flight = Flight(jobs, query, None)
+    return printable(finished, "briefing", briefing_html(finished, plan, flight))
 
 
 @router.get("/profile")

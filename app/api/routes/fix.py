@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from app.api import examples
 from app.api.dependencies import URGENT, FinishedJob
-from app.api.routes.files import download, produces
+from app.api.downloads import download, produces
 from app.exports.fix_files import fix_cot, fix_geojson, fix_kml
 from app.positioning.fix import compute_fix
 from app.positioning.models import Fix, FixRequest

@@ -1,40 +1,27 @@
 """The flight that serves a job: as JSON, and as missions for ground stations."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from app.api.dependencies import URGENT, FinishedJob, TheService, load_finished
-from app.api.routes.files import attachment, produces
-from app.errors import Refusal
+from app.api.dependencies import URGENT, FinishedJob, TheService
+from app.api.downloads import attachment, printable, produces
+from app.api.flights import FlightQuery, filler_of, jobs_of
+from app.exports.card import card_html
 from app.exports.downloads import download_name
 from app.exports.mission_kmz import mission_kmz
 from app.exports.mission_plan import mission_plan
 from app.exports.mission_waypoints import mission_waypoints
-from app.jobs.service import Service
-from app.missions.base import Latitude, Longitude
-from app.missions.demo import DEMO_CENTER
 from app.missions.finished import Finished
-from app.missions.stored_terrain import StoredTerrain
 from app.routing.launch_models import LaunchRequest, LaunchSites
 from app.routing.launch_sites import launch_sites
-from app.routing.models import FlightOptions, Route, RouteRequest
+from app.routing.models import Route
 from app.routing.route import plan_route
 from app.routing.vehicles import Aircraft
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Flight"], dependencies=[URGENT])
 _KMZ = "application/vnd.google-earth.kmz"
-
-
-def _demo_home(axis: str) -> Any:
-    example: dict[str, Any] = {"example": DEMO_CENTER[axis]}
-    return Field(None, description="Of the take-off point.", json_schema_extra=example)
-
-
-class FlightQuery(RouteRequest):
-    home_lat: Latitude | None = _demo_home("lat")
-    home_lon: Longitude | None = _demo_home("lon")
 
 
 class DjiQuery(FlightQuery):
@@ -47,7 +34,7 @@ Flight = Annotated[FlightQuery, Query()]
 @router.get("/route")
 def route(finished: FinishedJob, query: Flight, service: TheService) -> Route:
     """From home to every SP and back, clear of the terrain. The missions hold this route."""
-    return plan_route(_jobs(finished, query, service), query, _filler(query, service))
+    return plan_route(jobs_of(finished, query, service), query, filler_of(query, service))
 
 
 @router.get("/launch-sites")
@@ -55,7 +42,7 @@ def places_to_take_off(
     finished: FinishedJob, query: Annotated[LaunchRequest, Query()], service: TheService
 ) -> LaunchSites:
     """Gentle ground near a point, ranked by sight of the route, flight time and return height."""
-    return launch_sites(_jobs(finished, query, service), query, _filler(query, service))
+    return launch_sites(jobs_of(finished, query, service), query, filler_of(query, service))
 
 
 @router.get("/mission.plan", **produces("application/json"))
@@ -91,26 +78,12 @@ def dji_file(
     return Response(content, headers=_headers(finished, flown, "mission.kmz"), media_type=_KMZ)
 
 
-def _jobs(finished: Finished, query: FlightOptions, service: Service) -> list[Finished]:
-    named = [finished, *(_also(service, job_id) for job_id in query.also)]
-    return list({job.job_id: job for job in named}.values())
-
-
-def _filler(query: FlightOptions, service: Service) -> StoredTerrain | None:
-    try:
-        filler_id = query.transit_terrain_id
-        return None if filler_id is None else service.terrains.get(filler_id)
-    except Refusal as refusal:
-        refusal.field = "transit_terrain_id"
-        raise
-
-
-def _also(service: Service, job_id: str) -> Finished:
-    try:
-        return load_finished(service, job_id)
-    except Refusal as refusal:
-        refusal.field = "also"
-        raise
+@router.get("/card.html", **produces("text/html"))
+def flight_card(finished: FinishedJob, query: Flight, service: TheService) -> Response:
+    """One page to print: verdict, map, home, the SPs in order, time, return height and warnings."""
+    jobs = jobs_of(finished, query, service)
+    flown = plan_route(jobs, query, filler_of(query, service))
+    return printable(finished, "card", card_html(jobs, flown, query), flown.verdict == "no_go")
 
 
 def _headers(finished: Finished, flown: Route, file: str) -> dict[str, str]:

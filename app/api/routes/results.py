@@ -1,11 +1,10 @@
 """A job's points and charts."""
 
-from typing import Any
-
 from fastapi import APIRouter, Response
 from fastapi.responses import StreamingResponse
 
 from app.api.dependencies import HEAVY, FinishedJob, JobId, TheService, succeeded
+from app.api.downloads import produces
 from app.exports.points_json import PointColumns, points_json
 from app.exports.stanford import stanford_diagram
 from app.exports.sweep_chart import sweep_chart
@@ -14,10 +13,7 @@ from app.prediction.sweep import SweepResult
 from app.simulation.models import FieldTrialResult, SimulationResult
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Results"])
-PNG: dict[str, Any] = {
-    "response_class": Response,
-    "responses": {200: {"content": {"image/png": {}}}},
-}
+PNG = produces("image/png")
 
 
 @router.get("/points", response_model=PointColumns, dependencies=[HEAVY])
