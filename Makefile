@@ -10,7 +10,7 @@ run: $(VENV)/.run
 	@$(BIN)/etastar example --url http://127.0.0.1:$(PORT) --parent-pid $$$$ & \
 	exec $(BIN)/etastar serve --demo --port $(PORT) --log-level warning
 
-test: $(VENV)/.dev
+test: $(VENV)/.dev $(VENV)/.generator
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 # Lint, and the tests that need no server. tests/conftest.py picks them.
@@ -38,8 +38,10 @@ lock: $(VENV)/.run
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv pip compile $(LOCK) --extra test --extra lint -o requirements-dev.txt
 	$(BIN)/uv pip compile $(LOCK) --constraint requirements-dev.txt -o requirements.txt
+	echo openapi-python-client | $(BIN)/uv pip compile - $(PINS) -o requirements-generator.txt
 
-LOCK = pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --no-header
+PINS = --quiet --universal --python-version 3.11 --no-annotate --no-header
+LOCK = pyproject.toml $(PINS)
 
 $(VENV)/.run: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Etastar needs Python 3.11 or later: try make PYTHON=python3.11")'
@@ -51,4 +53,10 @@ $(VENV)/.run: requirements.txt pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.run requirements-dev.txt
 	@$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	@touch $@
+
+# The client generator has an environment of its own, because it needs an older httpx.
+$(VENV)/.generator: $(VENV)/.run requirements-generator.txt
+	@$(PYTHON) -m venv $(VENV)/generator
+	@$(VENV)/generator/bin/pip install --quiet --requirement requirements-generator.txt
 	@touch $@

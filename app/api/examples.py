@@ -9,7 +9,18 @@ from app.missions.demo import DEMO_CENTER, DEMO_PREDICTION, DEMO_SITE
 
 DEMO_PLACE = "36°13.2'N 84°16.38'W"
 _AROUND = ((4, 0), (3, 3), (0, 5), (-3, 3), (-4, 0), (-3, -3), (0, -5), (3, -3))
+_HOVERS = [
+    {
+        "lat": round(DEMO_CENTER["lat"] + north / 1000, 4),
+        "lon": round(DEMO_CENTER["lon"] + east / 1000, 4),
+        "altitude_m": 120,
+    }
+    for north, east in _AROUND
+]
+_HOVER_RANGES_M = [458.2, 454.4, 432.4, 430.2, 467.8, 463.4, 480.0, 436.8]  # to 36.2202, -84.2727
 _RANGES_M = [454.3, 432.6, 381.0, 364.3, 381.4, 408.8, 429.9, 439.2]  # on the demo's ring
+# The demo's cells are 90 m, too coarse to locate anyone within the usual 20 m.
+_IN_THE_FIELD = {**DEMO_SITE, "requirements": {"judge_by": "field", "max_error_m": 50}}
 
 
 def body(**examples: dict[str, Any]) -> Any:
@@ -18,26 +29,31 @@ def body(**examples: dict[str, Any]) -> Any:
 
 PREDICTION = body(
     ring=DEMO_PREDICTION,
+    judged_by_field={**_IN_THE_FIELD, "layout": {"ring": {"count": 16, "altitude_m": 120}}},
     explicit_points={
         "area": {"center": DEMO_PLACE, "radius_m": 100},
-        "layout": {
-            "points": [
-                {
-                    "lat": round(DEMO_CENTER["lat"] + north / 1000, 4),
-                    "lon": round(DEMO_CENTER["lon"] + east / 1000, 4),
-                    "altitude_m": 120,
-                }
-                for north, east in _AROUND
-            ]
-        },
+        "layout": {"points": _HOVERS},
     },
 )
-PLAN = body(default={**DEMO_SITE, "search": {"time_limit_s": 10}})
+PLAN = body(
+    judged_by_field={**_IN_THE_FIELD, "search": {"time_limit_s": 5}},
+    judged_by_the_paper={**DEMO_SITE, "search": {"time_limit_s": 10}},
+)
 SWEEP = body(
     altitude={**DEMO_SITE, "sweep": {"parameter": "altitude_m", "values": [60, 100, 150, 200, 300]}}
 )
-SIMULATION = body(latest_job={"job_id": LATEST, "trials": 1_000_000})
+SIMULATION = body(
+    latest_job={"job_id": LATEST, "trials": 1_000_000},
+    in_the_field={"job_id": LATEST, "world": "field", "trials": 5000, "fix_rule_trials": 200},
+)
 FIX = body(
+    # First, because it suits any job on the demo's site. The others need one with eight SPs.
+    measurements={
+        "measurements": [
+            {**place, "altitude_reference": "ground", "range_m": range_m}
+            for place, range_m in zip(_HOVERS, _HOVER_RANGES_M, strict=True)
+        ]
+    },
     ranges={"ranges_m": _RANGES_M, "user_altitude_amsl_m": 663.9},
     no_barometer={"ranges_m": _RANGES_M},
 )

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from fastapi import Query
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, RootModel
 
 from app.api.links import links_of
 from app.jobs.service import Service
@@ -24,7 +24,13 @@ from app.simulation.models import FieldTrialResult, SimulationRequest, Simulatio
 Kind = Literal["prediction", "plan", "sweep", "simulation"]
 Wait = Annotated[
     float,
-    Query(ge=0, le=300, allow_inf_nan=False, description="Seconds to wait for the job to end."),
+    Query(
+        ge=0,
+        le=300,
+        allow_inf_nan=False,
+        description="Seconds to wait for the job to end.",
+        openapi_examples={"until_it_ends": {"value": 60}, "not_at_all": {"value": 0}},
+    ),
 ]
 ENDED = ("succeeded", "failed", "cancelled")
 
@@ -44,12 +50,43 @@ class JobSummary(BaseModel):
     links: dict[str, str] = Field(description="Paths. Files are listed once it has succeeded.")
 
 
-class Job(JobSummary):
-    request: PredictionRequest | PlanRequest | SweepRequest | SimulationRequest = Field(
-        description="With every default filled in."
-    )
+class _Detailed(JobSummary):
     understood: list[Understood] = Field(description="How each typed place was read.")
-    result: PredictionResult | PlanResult | SweepResult | SimulationResult | FieldTrialResult | None
+
+
+_FILLED = "With every default filled in."
+
+
+class PredictionJob(_Detailed):
+    kind: Literal["prediction"]
+    request: PredictionRequest = Field(description=_FILLED)
+    result: PredictionResult | None
+
+
+class PlanJob(_Detailed):
+    kind: Literal["plan"]
+    request: PlanRequest = Field(description=_FILLED)
+    result: PlanResult | None
+
+
+class SweepJob(_Detailed):
+    kind: Literal["sweep"]
+    request: SweepRequest = Field(description=_FILLED)
+    result: SweepResult | None
+
+
+class SimulationJob(_Detailed):
+    kind: Literal["simulation"]
+    request: SimulationRequest = Field(description=_FILLED)
+    result: FieldTrialResult | SimulationResult | None = Field(
+        description="Only a simulation in the `field` world has `world`."
+    )
+
+
+class Job(RootModel[Any]):
+    """`kind` says what its `request` and `result` hold."""
+
+    root: PredictionJob | PlanJob | SweepJob | SimulationJob = Field(discriminator="kind")
 
 
 def summary_of(service: Service, row: sqlite3.Row) -> dict[str, Any]:

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +35,24 @@ def test_every_setting_is_described_and_every_number_is_bounded(server):
                     )
 
 
+def test_no_request_field_has_a_default_for_a_generator_to_misread(server):
+    document = server.client.get("/openapi.json").json()
+    schemas = document["components"]["schemas"]
+
+    def defaults(part):
+        names = re.findall(r'"#/components/schemas/(\w+)"', json.dumps(part))
+        found = [key for key, field in part.get("properties", {}).items() if "default" in field]
+        return found + [key for name in set(names) for key in defaults(schemas[name])]
+
+    for _, path, operation in operations(document):
+        assert defaults(operation.get("requestBody", {})) == [], path
+    assert (
+        "Default: 20." in schemas["RequirementsInput"]["properties"]["max_error_m"]["description"]
+    )
+    assert schemas["Requirements"]["properties"]["max_error_m"]["default"] == 20
+    assert "max_error_m" in defaults(schemas["Job"])
+
+
 def prefilled(parameter):
     examples = [example["value"] for example in parameter.get("examples", {}).values()]
     return examples[0] if examples else parameter["schema"].get("example")
@@ -63,7 +82,9 @@ def test_the_prefilled_examples_run_unedited(tmp_path):
                 if "location" in answer.headers:
                     server.finished(answer.json()["id"])
                 answers[path] = answer
-        assert answers["/v1/jobs/{job_id}/fix"].json()["position"]
+                if path.endswith("/fix"):
+                    assert answer.json()["position"]
+        assert "/v1/jobs/{job_id}/fix" in answers
 
 
 def test_schemathesis_finds_no_server_error_and_no_breach(tmp_path):

@@ -31,10 +31,18 @@ def execute(docs, block, path):
     return answered.value
 
 
-def test_the_prefilled_prediction_runs_unedited(docs, keyed):
-    response = execute(docs, try_out(docs, "submit_prediction"), "/v1/predictions")
-    assert response.status == 202, response.text()
-    assert keyed.finished(response.json()["id"])["request"]["terrain_id"] == "demo"
+def test_the_first_execute_shows_a_verdict(docs):
+    block = try_out(docs, "submit_prediction")
+    response = execute(docs, block, "/v1/predictions")
+    assert response.status == 200, response.text()
+    expect(block.locator(".live-responses-table")).to_contain_text('"verdict": "no_go"')
+
+
+def test_a_refusal_is_documented(docs):
+    block = try_out(docs, "submit_prediction")
+    block.locator("textarea").fill('{"area": {"center": "nowhere"}}')
+    assert execute(docs, block, "/v1/predictions").status == 422
+    expect(block.locator(".live-responses-table tbody .response-col_status")).to_have_text("422")
 
 
 def test_the_upload_form_works_with_its_options_as_prefilled(docs):
@@ -42,6 +50,8 @@ def test_the_upload_form_works_with_its_options_as_prefilled(docs):
     picker = block.locator("input[type=file]")
     expect(picker).to_be_visible()
     picker.set_input_files(as_file(*terrain.geotiff(terrain.hills)))
+    for option in ("flat", "allow_hillshade", "allow_derived"):
+        expect(block.locator(f'tr[data-property-name="{option}"] select')).to_have_value("false")
     response = execute(docs, block, "/v1/terrains")
     assert response.status == 201, response.text()
     stored = response.json()
