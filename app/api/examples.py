@@ -18,7 +18,10 @@ _HOVERS = [
     for north, east in _AROUND
 ]
 _HOVER_RANGES_M = [458.2, 454.4, 432.4, 430.2, 467.8, 463.4, 480.0, 436.8]  # to 36.2202, -84.2727
-_RANGES_M = [454.3, 432.6, 381.0, 364.3, 381.4, 408.8, 429.9, 439.2]  # on the demo's ring
+_MEASURED = [
+    {**place, "altitude_reference": "ground", "range_m": range_m}
+    for place, range_m in zip(_HOVERS, _HOVER_RANGES_M, strict=True)
+]
 # The demo's cells are 90 m, too coarse to locate anyone within the usual 20 m.
 _IN_THE_FIELD = {**DEMO_SITE, "requirements": {"judge_by": "field", "max_error_m": 50}}
 
@@ -37,7 +40,7 @@ PREDICTION = body(
 )
 PLAN = body(
     judged_by_field={**_IN_THE_FIELD, "search": {"time_limit_s": 5}},
-    judged_by_the_paper={**DEMO_SITE, "search": {"time_limit_s": 10}},
+    judged_by_the_paper={**DEMO_SITE, "search": {"time_limit_s": 5}},
 )
 SWEEP = body(
     altitude={**DEMO_SITE, "sweep": {"parameter": "altitude_m", "values": [60, 100, 150, 200, 300]}}
@@ -46,14 +49,8 @@ SIMULATION = body(
     latest_job={"job_id": LATEST, "trials": 1_000_000},
     in_the_field={"job_id": LATEST, "world": "field", "trials": 5000, "fix_rule_trials": 200},
 )
+# Measurements suit any job on the demo's site, where `ranges_m` would need its number of SPs.
 FIX = body(
-    # First, because it suits any job on the demo's site. The others need one with eight SPs.
-    measurements={
-        "measurements": [
-            {**place, "altitude_reference": "ground", "range_m": range_m}
-            for place, range_m in zip(_HOVERS, _HOVER_RANGES_M, strict=True)
-        ]
-    },
-    ranges={"ranges_m": _RANGES_M, "user_altitude_amsl_m": 663.9},
-    no_barometer={"ranges_m": _RANGES_M},
+    measurements={"measurements": _MEASURED},
+    with_barometer={"measurements": _MEASURED, "user_altitude_amsl_m": 670},
 )

@@ -29,7 +29,7 @@ Wait = Annotated[
         le=300,
         allow_inf_nan=False,
         description="Seconds to wait for the job to end.",
-        openapi_examples={"until_it_ends": {"value": 60}, "not_at_all": {"value": 0}},
+        json_schema_extra={"example": 60},  # so that Swagger UI shows a result
     ),
 ]
 ENDED = ("succeeded", "failed", "cancelled")

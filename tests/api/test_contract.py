@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.service import ROOT, Server, clean_environment
 
 CHECKS = (
@@ -83,7 +85,7 @@ def test_the_prefilled_examples_run_unedited(tmp_path):
                     server.finished(answer.json()["id"])
                 answers[path] = answer
                 if path.endswith("/fix"):
-                    assert answer.json()["position"]
+                    assert answer.json()["position"]["lat"] == pytest.approx(36.2202, abs=5e-5)
         assert "/v1/jobs/{job_id}/fix" in answers
 
 

@@ -39,6 +39,7 @@ def test_the_first_execute_shows_a_verdict(docs):
 
 
 def test_a_refusal_is_documented(docs):
+    docs.allow("422")
     block = try_out(docs, "submit_prediction")
     block.locator("textarea").fill('{"area": {"center": "nowhere"}}')
     assert execute(docs, block, "/v1/predictions").status == 422
