@@ -71,7 +71,7 @@ def _add_refusals(path: str, operation: dict[str, Any]) -> None:
 def _describe_download(content: dict[str, Any]) -> None:
     """A generated client throws away a body that has no schema, or a type that it does not know."""
     for media_type, described in list(content.items()):
-        if described.get("schema"):
+        if described.get("schema") or "itemSchema" in described:  # the second is an event stream
             continue
         if media_type.startswith("text/"):
             described["schema"] = {"type": "string"}

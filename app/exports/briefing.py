@@ -64,7 +64,7 @@ def briefing_html(
 
 def _settings(section: BaseModel) -> Iterator[tuple[str, str, str]]:
     """Name, value and meaning, from the request's own fields so that none can be forgotten."""
-    for name, field in type(section).model_fields.items():
+    for name in type(section).model_fields:
         value = getattr(section, name)
         if isinstance(value, list):
             value = len(value)
@@ -72,4 +72,11 @@ def _settings(section: BaseModel) -> Iterator[tuple[str, str, str]]:
             value = f"{value.lat:.6f}, {value.lon:.6f}"
         text = f"{value:.10g}" if isinstance(value, float) else str(value)
         text = text if isinstance(value, str) else text.lower()
-        yield name, text, (field.description or "").replace("`", "").partition(" Default:")[0]
+        yield name, text, _meaning(section, name).replace("`", "").partition(" Default:")[0]
+
+
+def _meaning(section: BaseModel, name: str) -> str:
+    """A settled model declares a field again, and leaves its description to the request's."""
+    models = (each for each in type(section).__mro__ if issubclass(each, BaseModel))
+    fields = (model.model_fields.get(name) for model in models)
+    return next((field.description for field in fields if field and field.description), "")

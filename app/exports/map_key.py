@@ -43,7 +43,7 @@ def draw_symbols(
     from matplotlib.patches import Patch
 
     symbols = [
-        (True, Line2D([], [], linestyle="", label="Service point", **SP_STYLE)),
+        (True, Line2D([], [], linestyle="", label="Service point: hover here", **SP_STYLE)),
         (worst, Line2D([], [], linestyle="", label="Worst point", **WORST_STYLE)),
         (True, Patch(fill=False, label="Search area", **AREA_STYLE)),
         (hazards, Patch(fill=False, label="Hazardous area (H1, …)", **HAZARD_STYLE)),
