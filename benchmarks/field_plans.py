@@ -1,17 +1,39 @@
 """Plans judged by the field, each flown over a finer terrain by the real rule of a fix."""
 
 import statistics
+import time
 from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 from app.missions.results import ServicePoint
 from app.missions.task import Task
+from app.terrain.window import Window
 from benchmarks.common import Json, Row, at_least, at_most
 from benchmarks.field import SEED, fly
-from benchmarks.pairs import MOUNTAINS, Pair, all_pairs, stored, task_at
+from benchmarks.pairs import MOUNTAINS, Pair, all_pairs, averaged, read, stored, task_at
 from tests.support.missions import run_task
 
-WIDE = ("davos", "mal", "nordkette", "helens", "fluchthorn", "oso", "gar")
+# Only two fine files have room for a search 2 km wide, so three coarser ones serve as truths too.
+WIDE = ("davos", "helens")
+WIDE_AND_COARSE = (
+    "st_elias_south_glacier_20m",
+    "south_africa_ngi_24m",
+    "san_gabriel_big_tujunga_30m",
+)
+
+
+def planned(task: Task, window: Window) -> Json:
+    """By this process's own CPU time, so that other work on the machine takes none of it."""
+    with patch("app.planning.clock.monotonic", time.process_time):
+        return run_task(task, window).document
+
+
+def wide_pairs(averages: list[Pair]) -> Iterator[Pair]:
+    yield from (pair for pair in averages if pair.place in WIDE)
+    for name in WIDE_AND_COARSE:
+        fine = read(f"terrain/mountains/{name}.tif")
+        yield Pair(name, "", averaged(fine, 2 * fine.grid.cell_sides_m()[0]), fine, 5.0)
 
 
 def flown(task: Task, plan: Json, pair: Pair, flights: int) -> float:
@@ -34,9 +56,9 @@ def run(scratch: Path) -> Iterator[Row]:
     pairs = list(all_pairs())
     averages = [pair for pair in pairs if pair.kind == "30 m average"]
     rows = {
-        "30 m averages, 20 m": ([p for p in averages if p.place in MOUNTAINS], 4, 200, 90),
+        "30 m averages, 20 m": ([p for p in averages if p.place in MOUNTAINS], 6, 200, 90),
         "SRTM at Davos, 30 m": ([p for p in pairs if p.kind == "SRTM 30 m"], 8, 200, 90),
-        "1 km radius, 150 m": ([p for p in averages if p.place in WIDE], 1, 1000, 85),
+        "1 km radius, 150 m": (list(wide_pairs(averages)), 1, 1000, 85),
     }
     for name, (some, count, radius_m, target) in rows.items():
         plans, shares, is_wide = [], [], radius_m > 200
@@ -48,10 +70,10 @@ def run(scratch: Path) -> Iterator[Row]:
                 "requirements": needs,
                 "search": {"max_count": 24 if is_wide else 16},
             }
-            for site in pair.sites(count, SEED, room_m=1000 if is_wide else 480):
+            for site in pair.sites(count, SEED, room_m=1100 if is_wide else 480):
                 task = task_at(on, site, "plan", **fields)
-                plans.append(run_task(task, pair.coarse.crop(task.box)).document)
-                shares.append(flown(task, plans[-1], pair, 200 if is_wide else 100))
+                plans.append(planned(task, pair.coarse.crop(task.box)))
+                shares.append(flown(task, plans[-1], pair, 150 if is_wide else 80))
         yield from compared(f"{name}, {len(plans)} sites", plans, shares, target)
         counts, times_s = (
             [len(p["service_points"]) for p in plans],

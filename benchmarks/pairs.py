@@ -136,7 +136,8 @@ def stored(window: Window, sigma_m: float | None, scratch: Path) -> StoredTerrai
     cell_m, grid = max(window.grid.cell_sides_m()), window.grid
     info = Terrain(
         id="pair", name="pair", bounds=Bounds(**grid.bounds()), cell_size_m=cell_m, crs="",
-        width=grid.width, height=grid.height, min_elevation_m=0, max_elevation_m=0, void_share=0,
+        width=grid.width, height=grid.height, void_share=0,
+        min_elevation_m=np.nanmin(window.heights_m), max_elevation_m=np.nanmax(window.heights_m),
         sigma_m=sigma_m, warnings=[], created_at="",
     )  # fmt: skip
     return StoredTerrain(info, TerrainFile(write(window, scratch / f"{uuid4().hex}.tif"), grid))

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import Json, Row, at_least, at_most, cases, terrain_path
-from benchmarks.field_plans import compared, flown
+from benchmarks.field_plans import compared, flown, planned
 from benchmarks.pairs import Pair
 from tests.support.checks import merged
-from tests.support.missions import Workbench, run_task
+from tests.support.missions import Workbench
 
 
 def run(scratch: Path) -> Iterator[Row]:
@@ -22,7 +22,7 @@ def run(scratch: Path) -> Iterator[Row]:
     plans, fine, shares, survivors = [], [], [], 0
     for site in sites:
         task, window = bench.prepare("plan", request := request_at(site))
-        plans.append(plan := run_task(task, window).document)
+        plans.append(plan := planned(task, window))
         if plan["verdict"] == "go":
             finer = merged(request, area={"spacing_m": 2.5}, layout=plan["layout"])
             survivors += bench.run("prediction", finer)["verdict"] == "go"

@@ -24,7 +24,7 @@ _RAYS = 10
 _FIRST_SIGMAS, _GROWTH = 3.5, 1.45  # of the steps along a ray
 _FARTHEST_M = 20_000
 # Rays miss a region's corners, and its search errs outward. Fitted to the search's own bounds.
-_WIDENING = 1.08
+_WIDENING = 1.11
 
 
 def probe(

@@ -69,7 +69,7 @@ def outline(trust: Trust, ranges: Ranges, sps_m: Floats, side_m: float) -> Float
 
 def region(flight: Flight, outline: Floats) -> Floats:
     """Squares that hold the region on the terrain. They are finest where they set its bound."""
-    most = max(_MOST_WORK // max(len(flight.links), 16), _OUTLINE_SQUARES)
+    most = max(_MOST_WORK // max(len(flight.links), 8), _OUTLINE_SQUARES)
     finest_m = _FINEST_SIGMAS * flight.ranges.sigmas_m.min()
     squares = _narrow(flight, outline, flight.patches.side_m, most)
     squares = _narrow(flight, squares, finest_m, _FINE_SQUARES)
@@ -80,8 +80,8 @@ def region(flight: Flight, outline: Floats) -> Floats:
     return squares
 
 
-def position(flight: Flight, squares: Floats) -> tuple[Floats, float]:
-    """The phone's east, north and height at the least cost, and the ranges' common bias there.
+def position(flight: Flight, squares: Floats) -> tuple[float, Floats, float]:
+    """The least cost, the phone's east, north and height there, and the ranges' common bias.
 
     The height is NaN if none of the squares is on known ground.
     """
@@ -91,8 +91,8 @@ def position(flight: Flight, squares: Floats) -> tuple[Floats, float]:
     starts = middles[best]
     starts[:, HALF] = squares[best, HALF]
     _descend(flight, starts)
-    east_m, north_m, _, _, up_m, bias_m = starts[starts[:, 3].argmin()]
-    return np.array([east_m, north_m, up_m]), bias_m
+    east_m, north_m, _, least, up_m, bias_m = starts[starts[:, 3].argmin()]
+    return least, np.array([east_m, north_m, up_m]), bias_m
 
 
 def _narrow(flight: Flight, squares: Floats, side_m: float, most: int) -> Floats:

@@ -22,6 +22,7 @@ Classes = NDArray[np.uint8]
 _NORMAL = np.linspace(-9, 9, 1801)
 _DENSITY = np.exp(-(_NORMAL**2) / 2) / np.exp(-(_NORMAL**2) / 2).sum()
 _SHORT_SHARE = 0.1  # of the miss probability, spent on the test of the short cost
+_MOST_FAULT_SHARE = 0.5
 _RAREST_FAULT = 1e-15
 
 
@@ -40,11 +41,28 @@ class Trust(NamedTuple):
 
 
 def trust_for(link_count: int, least_prior: float, fault_probability: float, miss: float) -> Trust:
-    """For up to `link_count` links. Tables are shared between like counts."""
-    return _trust(8 * max(math.ceil(link_count / 8), 1), least_prior, fault_probability, miss)
+    """For up to `link_count` links, of which any may be faulty."""
+    return _trust(_rounded_up(link_count), least_prior, fault_probability, miss)
 
 
-@lru_cache(maxsize=8)
+def plain_trust_for(
+    link_count: int, least_prior: float, fault_probability: float, miss: float
+) -> Trust:
+    """The same, but where faults are rare enough, with their whole chance paid out of `miss`.
+
+    Allowing for a fault costs far more than that: without one range, the rest often fit far away.
+    """
+    if (chance := _rounded_up(link_count) * fault_probability) <= _MOST_FAULT_SHARE * miss:
+        fault_probability, miss = 0.0, miss - chance
+    return trust_for(link_count, least_prior, fault_probability, miss)
+
+
+def _rounded_up(link_count: int) -> int:
+    """Like counts share their tables."""
+    return 8 * max(math.ceil(link_count / 8), 1)
+
+
+@lru_cache(maxsize=16)
 def _trust(link_count: int, least_prior: float, fault_probability: float, miss: float) -> Trust:
     prior = priors.cautious_prior(least_prior).clip(max=0.5)
     reflection_cost = 2 * np.log((1 - prior) / prior)

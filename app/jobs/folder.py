@@ -47,6 +47,9 @@ MIGRATIONS = (
     CREATE INDEX jobs_by_status ON jobs (status, lane);
     CREATE INDEX jobs_by_terrain ON jobs (terrain_id);
     """,
+    # Tasks and results gain the field's parts, each with a default, so no row changes. The number
+    # rises so that an earlier version, which would ignore those parts, refuses the folder.
+    "SELECT 1",
 )
 FORMAT = len(MIGRATIONS)
 DATABASE = "etastar.sqlite3"
@@ -195,10 +198,10 @@ class Folder:
 
     def move_in(self, draft: Path, target: Path) -> None:
         with self._translating():
-            _sync(draft)
+            sync(draft)
             target.parent.mkdir(exist_ok=True)
             draft.replace(target)
-            _sync(target.parent)
+            sync(target.parent)
 
     @contextmanager
     def _translating(self) -> Iterator[None]:
@@ -210,7 +213,7 @@ class Folder:
             raise
 
 
-def _sync(path: Path) -> None:
+def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -5,13 +5,14 @@ import json
 import sqlite3
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
 from pyproj import CRS
 
 from app.errors import NotFound
-from app.jobs.folder import Folder, now
+from app.jobs.folder import Folder, now, sync
 from app.missions.stored_terrain import StoredTerrain, Terrain
 from app.terrain.grid import Grid
 from app.terrain.ingest import Ingested, IngestLimits, IngestOptions, Upload, ingest
@@ -73,6 +74,8 @@ class TerrainStore:
     def adopt(self, draft: Path, grid: Grid, info: Terrain) -> Terrain:
         """Move a clean GeoTIFF in. The same terrain again keeps its record."""
         folder, path = self._folder, self._path(info.id)
+        with suppress(OSError):  # `move_in` reports any fault; this spares the lock a long wait
+            sync(draft)
         with folder.exclusive():
             if info.id not in self._listed:
                 folder.change(

@@ -8,7 +8,7 @@ from app.arrays import Floats
 from app.field.flights import Radio
 from app.field.ground import Ground
 from app.field.patches import Patches, new_patches
-from app.field.threshold import Trust, trust_for
+from app.field.threshold import Trust, plain_trust_for, trust_for
 from app.missions.mission import Mission
 from app.terrain.frame import Frame
 from app.terrain.window import Window
@@ -34,13 +34,10 @@ def patches_of(mission: Mission, window: Window, sps_m: Floats, side_m: float = 
     return new_patches(ground, sps_m, field.device_height_m, side_m)
 
 
-def trust_of(mission: Mission, link_count: int) -> Trust:
+def trust_of(mission: Mission, link_count: int, with_faults: bool = False) -> Trust:
     field, fault = mission.field, mission.model.internal_fault_probability
-    miss = field.miss_probability
-    if link_count <= 2 and 2 * fault <= miss / 10:
-        # Allowing for a faulty range would leave only the other, so its chance is paid for instead.
-        fault, miss = 0.0, miss - 2 * fault
-    return trust_for(link_count, field.least_reflection_probability, fault, miss)
+    make = trust_for if with_faults else plain_trust_for
+    return make(link_count, field.least_reflection_probability, fault, field.miss_probability)
 
 
 def radio_of(mission: Mission) -> Radio:

@@ -1,7 +1,6 @@
 """The field's rule: the region that holds the person, a position in it, and its bound."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,15 +8,13 @@ import numpy as np
 import shapely
 
 from app.arrays import Floats
-from app.field import region as regions
 from app.field.cost import Ranges
 from app.field.flights import distances_m
 from app.field.ground import height_m
 from app.field.links import independent
-from app.field.patches import Patches, patch_side_m
 from app.field.region import EAST, NORTH
-from app.missions.field_scene import trust_of
 from app.missions.mission import Mission
+from app.positioning.field_search import TerrainUnder, search
 from app.positioning.outline import hull_of, outline_of
 
 _SUSPECT_SIGMAS = 3.0
@@ -70,28 +67,18 @@ def links_of(mission: Mission, measured: Measured) -> Ranges:
     )
 
 
-def locate(
-    mission: Mission, measured: Measured, terrain_under: Callable[[shapely.Polygon], Patches | None]
-) -> FieldFix:
-    """`terrain_under` gives the ground of an outline, or None if that is too much to read."""
+def locate(mission: Mission, measured: Measured, terrain_under: TerrainUnder) -> FieldFix:
     ranges = links_of(mission, measured)
-    count, side_m = len(ranges.sps), patch_side_m(mission.terrain.cell_size_m)
-    trust = trust_of(mission, count)
-    squares = regions.outline(trust, ranges, measured.places_m, side_m)
+    count, found = len(ranges.sps), search(mission, ranges, measured.places_m, terrain_under)
+    squares, patches, best_m = found.squares, found.patches, found.best_m
     if squares is None:
         return FieldFix(count)
-    if not len(squares):
-        return FieldFix(count, shapely.Polygon())
-    if not (patches := terrain_under(hull_of(squares))):
-        return FieldFix(count, outline_of(squares))
-    flight = regions.new_flight(patches, trust, ranges)
-    if not len(squares := regions.region(flight, squares)):
-        return FieldFix(count, shapely.Polygon())
+    if patches is None:
+        return FieldFix(count, outline_of(squares) if len(squares) else shapely.Polygon())
     limit_m, region = mission.requirements.max_error_m, hull_of(squares)
     west_m, south_m, east_m, north_m = region.bounds
     if max(east_m - west_m, north_m - south_m) > 2 * limit_m:
         region = outline_of(squares)
-    best_m, bias_m = regions.position(flight, squares)
     low_m, high_m = np.reshape(region.bounds, (2, 2))
     place_m = _reported(best_m if count > 2 else None, low_m, high_m, limit_m)
     up_m = height_m(patches.ground, *place_m) + patches.device_height_m
@@ -99,7 +86,7 @@ def locate(
         return FieldFix(count, region)
     position_m = float(place_m[EAST]), float(place_m[NORTH]), up_m
     bound_m = float(np.max([high_m - place_m, place_m - low_m]))
-    errors_m = _residuals_m(measured, best_m) - bias_m
+    errors_m = _residuals_m(measured, best_m) - found.bias_m
     suspect = np.abs(errors_m) > _SUSPECT_SIGMAS * np.hypot(
         measured.noise_m, mission.field.drone_sigma_m
     )
@@ -107,7 +94,7 @@ def locate(
         count,
         region,
         position_m,
-        bound_m if regions.is_on_ground(patches.ground, squares) else math.inf,
+        bound_m if found.is_on_ground else math.inf,
         _residuals_m(measured, np.array(position_m)),
         tuple(np.flatnonzero(suspect).tolist()) if count > 2 else (),
     )

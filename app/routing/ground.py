@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from app.arrays import Floats
-from app.errors import TooMuchWork
+from app.errors import TerrainNotCovering, TooMuchWork
 from app.missions.stored_terrain import StoredTerrain
 from app.terrain.frame import Frame
 from app.terrain.window import Window, box_around
@@ -27,6 +27,14 @@ class Ground:
         self.frame, self.terrains, self.filler = frame, terrains, filler
         self.cell_m = min(terrain.info.cell_size_m for terrain in terrains)
         self._cells_read = 0
+        for terrain in (*terrains, *filter(None, [filler])):
+            info = terrain.info
+            if info.min_elevation_m == info.max_elevation_m and not info.flat:
+                raise TerrainNotCovering(
+                    f"Every height of terrain {info.name!r} is {info.min_elevation_m:g} m, which "
+                    "is taken for missing data. Use real terrain, or upload it with flat=true.",
+                    field="transit_terrain_id" if terrain is filler else None,
+                )
 
     def each_at(self, places_m: Floats) -> Floats:
         """For a few places, however far apart: a row of heights for each terrain that counts."""

@@ -10,6 +10,8 @@ from app.missions.stored_terrain import StoredTerrain, Terrain
 from app.planning import task as planning
 from app.planning.models import PlanRequest
 from app.prediction import predict
+from app.routing.ground import Ground
+from app.terrain.frame import Frame
 from app.terrain.window import TerrainFile
 from tests.support.checks import refused
 from tests.support.terrain import CENTER, geotiff, hills, window_of
@@ -141,3 +143,13 @@ def test_an_empty_export_gets_no_job(server):
         refused(response, 422, "terrain_not_covering", "missing data", field="terrain_id")
     job = server.run("predictions", REQUEST | {"terrain_id": declared["id"]})
     assert job["result"]["verdict"] == "go"
+
+
+def test_no_route_is_flown_over_a_terrain_that_is_one_constant(stored):
+    real, empty, frame = stored(hills, "real", flat=True), stored(zeros, "empty"), Frame(**CENTER)
+    with pytest.raises(TerrainNotCovering, match="'empty' is 0 m") as refusal:
+        Ground(frame, [real], empty)
+    assert refusal.value.field == "transit_terrain_id"
+    with pytest.raises(TerrainNotCovering):
+        Ground(frame, [empty])
+    assert Ground(frame, [stored(zeros, flat=True)]).highest_at(np.zeros((1, 2))) == 0

@@ -74,6 +74,12 @@ def test_reflections_and_a_fault_are_named_and_survived(job):
     assert holds(answer, (-60, 30))
 
 
+@pytest.mark.parametrize("short_m", [8, 14, 20, 30, 300])
+@pytest.mark.parametrize("heard", [range(16), range(0, 16, 2), range(10)])
+def test_a_range_that_is_too_short_by_any_amount_loses_nobody(job, short_m, heard):
+    assert holds(fix(job(), (40, -90), {4: -short_m}, heard), (40, -90))
+
+
 def test_one_clock_offset_on_every_range_is_no_fault(job):
     answer = fix(job(), (150, 0), dict.fromkeys(range(16), -6))
     assert (answer.status, answer.suspect_ranges, holds(answer, (150, 0))) == ("ok", [], True)

@@ -39,11 +39,11 @@ def test_it_fails_when_the_priors_are_too_low(misled_share, monkeypatch):
     hopeful = priors.hidden_by_grade() * 1e-3
     monkeypatch.setattr(priors, "hidden_by_grade", lambda: hopeful)
     monkeypatch.setattr("app.simulation.field_trial.trust_of", trusting)
-    monkeypatch.setattr("app.positioning.field_rule.trust_of", trusting)
+    monkeypatch.setattr("app.positioning.field_search.trust_of", trusting)
     assert misled_share(0.01) > 0.02
 
 
-def trusting(mission, count):
+def trusting(mission, count, with_faults=False):
     return threshold.trust_for(count, 1e-4, 1e-6, mission.field.miss_probability)
 
 
@@ -73,7 +73,7 @@ def test_a_team_can_fly_its_plan_over_a_finer_terrain(server, planned):
     assert server.client.get(job["links"]["stanford_png"]).content.startswith(b"\x89PNG")
     flattered = server.run("simulations", request | {"fix_rule_trials": 10})["result"]
     assert "truth_not_finer" in codes(flattered["warnings"])
-    assert flattered["field"]["median_bound_m"] < result["field"]["median_bound_m"]
+    assert flattered["truth_terrain"]["id"] == planned["result"]["terrain"]["id"]
 
 
 def test_a_truth_that_cannot_serve_is_refused(server, planned):

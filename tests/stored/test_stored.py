@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from app.jobs.folder import FORMAT
@@ -37,4 +38,13 @@ def test_a_released_folder_opens_whole(tmp_path, number):
                     query = HOME if name.startswith(("route", "mission")) else {}
                     assert server.client.get(link, params=query).status_code == 200, link
         kinds = [server.finished(job_id)["kind"] for job_id in expected["queued"]]
-        assert kinds == ["prediction", "plan", "sweep", "simulation"]
+        assert kinds[:4] == ["prediction", "plan", "sweep", "simulation"]
+        for path, answer in expected["answers"].items():
+            if "fix" in answer.get("links", {}):
+                ranges_m = [
+                    np.hypot(sp["east_m"], sp["north_m"]) + 20
+                    for sp in answer["result"]["service_points"]
+                ]
+                assert server.client.post(f"{path}/fix", json={"ranges_m": ranges_m}).json()[
+                    "region"
+                ]
