@@ -19,8 +19,8 @@ from app.field.threshold import Trust
 _BEARINGS = np.arange(8) * np.pi / 4
 _REACH = np.tile([0.95, 1.1], 4)  # in limits: the bound is a square
 # Three tests of each false place: the short cost, and the whole cost at two common biases.
-_BIASES = np.array([-2.5, 0.0, -1.8])
-_BASE_LIMIT, _SHORT_LIMIT_A_LINK = 20.0, 0.8  # a threshold is about this, and a share for each link
+_BIASES = np.array([-4.5, 0.0, -3.5])
+_BASE_LIMIT, _SHORT_LIMIT_A_LINK = 26.0, 0.8  # a threshold is about this, and a share for each link
 _SOFTNESS = 7.0  # about the scatter of a cost
 TESTS = len(_BEARINGS) * len(_BIASES)
 
@@ -73,6 +73,12 @@ def evidence(
         )
         out[:, :, test] = (sound * (cost - (share if test else _SHORT_LIMIT_A_LINK))).swapaxes(0, 1)
     return np.nan_to_num(out, copy=False).reshape(len(sps_m), TESTS, len(places_m))
+
+
+def load_kernel() -> None:
+    """On a first start this compiles it, which must not count against a plan's time."""
+    nothing = no_evidence(1)
+    scores(nothing, nothing[None].copy(), np.zeros(1, np.int64))
 
 
 def scores(base: Heights, table: Heights, rows: Ints) -> Floats:

@@ -12,13 +12,12 @@ import numpy as np
 from pyproj import CRS
 
 from app.compiled import NotCompiled, missing_kernels
+from app.field import coverage
 from app.missions.base import Position, ignore_progress
 from app.missions.mission import Mission, SettledRadioModel, SettledRequirements
 from app.missions.requests import Area
 from app.missions.results import ServicePoint
-from app.missions.scene import Scene
 from app.missions.stored_terrain import Terrain
-from app.planning.coverage import Coverage
 from app.prediction.forecast import Forecaster
 from app.prediction.predict import predict
 from app.simulation.field_trial import FieldTrial
@@ -52,18 +51,12 @@ def _locate() -> None:
     trial.fix(np.full(len(mission.service_points), 412.0))
 
 
-def _plan() -> None:
-    coverage = Coverage(scene := Scene(*_tiny_mission()), 1, 1, np.random.default_rng(0))
-    coverage.add_spots(scene.sps()[:1])
-    coverage.of(np.arange(1))
-
-
 def _forecast() -> None:
     Forecaster(*_tiny_mission()).estimate(1, 0)
 
 
 FOR_PREDICTIONS: tuple[Step, ...] = (_predict, _forecast)  # before ready
-FOR_THE_REST: tuple[Step, ...] = (_locate, _plan, _simulate)
+FOR_THE_REST: tuple[Step, ...] = (coverage.load_kernel, _locate, _simulate)
 EVERY_STEP = FOR_PREDICTIONS + FOR_THE_REST
 
 

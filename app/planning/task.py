@@ -9,6 +9,7 @@ import numpy as np
 
 from app.arrays import Floats
 from app.errors import InvalidRequest, TerrainNotCovering
+from app.field import coverage
 from app.missions import resolve
 from app.missions.base import MAX_DISTANCE_M, Notice, Progress
 from app.missions.extent import surroundings_m
@@ -61,6 +62,7 @@ class PlanTask(Task):
     start_work: int = 0  # estimated, in steps
 
     def run_part(self, window: Window, index: int, progress: Progress) -> Bundle:
+        coverage.load_kernel()
         clock, given = Clock(self.search.time_limit_s, progress), self.mission.service_points
         sets = candidate_sets(
             Scene(self.mission, window, _SEARCH_WORK, exact_levels=False), self.search, given

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 from PIL import Image
 
-from tests.support.checks import merged, refused
+from tests.support.checks import codes, merged, refused
 from tests.support.downloads import fetch
 from tests.support.service import until
 
@@ -240,7 +240,8 @@ def test_each_row_of_a_sweep_is_a_prediction(server, on_hills, parameter, values
             "result"
         ]
         assert row == {name: alone[name] for name in row}
-    assert best["share_within_limit"] == max(row["share_within_limit"] for row in rows)
+    legal = [row for row in rows if "service_point_too_high" not in codes(row["warnings"])]
+    assert best["share_within_limit"] == max(row["share_within_limit"] for row in legal)
     assert job["result"]["best_layout"]["ring"][parameter] == best["value"]
     assert picture(server, job["links"]["chart_png"]).width > 600
 
