@@ -26,6 +26,11 @@ _overview_lock = threading.Lock()
 
 def hillshade_tile(terrain: TerrainFile, z: int, x: int, y: int) -> bytes:
     """A grey PNG, transparent wherever predictions have no ground."""
+    return _png(hillshade(*tile_heights_m(terrain, z, x, y))[1:-1, 1:-1])
+
+
+def tile_heights_m(terrain: TerrainFile, z: int, x: int, y: int) -> tuple[Floats, float]:
+    """The smoothed ground under a tile and one more pixel all round, and a pixel's side."""
     grid = terrain.grid
     cols, rows = grid.to_pixel(*_pixel_places(z, x, y))
     inside = grid.holds(cols, rows)
@@ -34,7 +39,7 @@ def hillshade_tile(terrain: TerrainFile, z: int, x: int, y: int) -> bytes:
     if inside.any():
         cells_a_pixel = pixel_m / min(grid.cell_sides_m())
         heights_m[inside] = _ground_m(terrain, cols[inside], rows[inside], cells_a_pixel)
-    return _png(hillshade(heights_m, pixel_m)[1:-1, 1:-1])
+    return heights_m, pixel_m
 
 
 def _pixel_places(z: int, x: int, y: int) -> tuple[Floats, Floats]:

@@ -1,21 +1,28 @@
-"""The operator's page, and the tiles under its map."""
+"""The pilot's page, and what it asks the server so as to keep no rule of its own."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
-from fastapi import Path as PathParameter
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import FileResponse
+from pydantic import BaseModel, Field
 
-from app.api.dependencies import TheService
-from app.api.routes.results import PNG
-from app.api.routes.terrains import TerrainId
-from app.api.turns import turn
-from app.errors import NotFound
-from app.exports.tiles import MAX_ZOOM, hillshade_tile
+from app.api import examples
+from app.api.basemap import BasemapInfo
+from app.api.dependencies import HEAVY, URGENT, FinishedJob, TheService
+from app.api.routes import ranges, tiles
+from app.api.routes.files import MapQuery
+from app.errors import InvalidRequest
+from app.exports.map_classes import MapClasses, map_classes
+from app.missions.base import Position
+from app.missions.demo import DEMO_FLIGHT, DEMO_SITE
+from app.missions.places.grids import to_mgrs
+from app.planning.models import PlanRequest
+from app.planning.preview import Preview, preview
 
 router = APIRouter()
+router.include_router(tiles.router)
+router.include_router(ranges.router)
 
 _INDEX = Path(__file__).parents[2] / "web" / "index.html"
 _POLICY = (
@@ -24,9 +31,9 @@ _POLICY = (
 )
 
 
-def _number(description: str, example: int, most: int) -> Any:
-    examples: Any = {"demo": {"value": example}}
-    return PathParameter(ge=0, le=most, description=description, openapi_examples=examples)
+class PageSetup(BaseModel):
+    example: dict[str, Any] = Field(description="A plan's request, for the demo terrain.")
+    basemap: BasemapInfo | None
 
 
 @router.get("/", include_in_schema=False)
@@ -34,28 +41,44 @@ async def page() -> FileResponse:
     return FileResponse(_INDEX, headers={"Content-Security-Policy": _POLICY})
 
 
-@router.get("/v1/terrains/{terrain_id}/hillshade/{z}/{x}/{y}.png", tags=["Terrains"], **PNG)
-async def hillshade(
-    terrain_id: TerrainId,
-    z: Annotated[int, _number("The zoom.", 11, MAX_ZOOM)],
-    x: Annotated[int, _number("The column, from 180° west.", 544, 2**MAX_ZOOM - 1)],
-    y: Annotated[int, _number("The row, from the north.", 802, 2**MAX_ZOOM - 1)],
+@router.get("/v1/page", include_in_schema=False)
+async def page_setup(request: Request) -> PageSetup:
+    basemap = getattr(request.app.state, "basemap", None)
+    return PageSetup(example=DEMO_FLIGHT, basemap=basemap and basemap.info)
+
+
+@router.get("/v1/page/notations", include_in_schema=False)
+def notations(at: Annotated[Position, Query()]) -> dict[str, str]:
+    """A position in the ways that teams read it out."""
+
+    def minutes(degrees: float, letters: str) -> str:
+        whole, thousandths = divmod(round(abs(degrees) * 60_000), 60_000)
+        return f"{whole}°{thousandths / 1000:06.3f}'{letters[degrees < 0]}"
+
+    return {
+        "Degrees": f"{at.lat:.6f}, {at.lon:.6f}",
+        "Minutes": f"{minutes(at.lat, 'NS')} {minutes(at.lon, 'EW')}",
+        "MGRS": to_mgrs(at.lat, at.lon),
+    }
+
+
+async def _sent(request: Request) -> Any:
+    return await request.json() if await request.body() else None
+
+
+@router.post("/v1/previews", tags=["Inputs"], dependencies=[URGENT])
+def preview_request(
+    request: Annotated[PlanRequest, examples.body(default=DEMO_SITE)],
+    sent: Annotated[Any, Depends(_sent)],
     service: TheService,
-    request: Request,
-) -> Response:
-    """A 256-pixel Web Mercator tile, transparent on voids and off the terrain.
+) -> Preview:
+    """Settings that suit a plan's area, and what its defaults come to. Nothing is run or stored."""
+    if request.terrain_id is None:
+        raise InvalidRequest("A preview needs terrain_id.", field="terrain_id")
+    return preview(sent, service.terrains.of_job(request.terrain_id))
 
-    A deleted terrain keeps its tiles for as long as a job uses it.
-    """
-    if max(x, y) >= 2**z:
-        raise NotFound(f"There is no such tile: at zoom {z}, x and y run from 0 to {2**z - 1}.")
 
-    def draw() -> bytes:
-        return hillshade_tile(service.terrains.of_job(terrain_id).file, z, x, y)
-
-    async with turn(request, "tiles"):
-        tile = await run_in_threadpool(draw)
-    # An id is a hash of the terrain, so its tiles never change.
-    return Response(
-        tile, media_type="image/png", headers={"Cache-Control": "private, max-age=3600"}
-    )
+@router.get("/v1/jobs/{job_id}/map-classes", tags=["Results"], dependencies=[HEAVY])
+def classes_of_map(finished: FinishedJob, query: Annotated[MapQuery, Query()]) -> MapClasses:
+    """The colour that `map.png` gives each sample point, with the legend."""
+    return map_classes(finished, query.layer)

@@ -8,9 +8,9 @@ const GATEWAY_STATUSES = [502, 503, 504];
 
 /** A refusal, in the server's words or the page's own. */
 export class Problem extends Error {
-  constructor({ detail, field, code }) {
+  constructor({ detail, field, code, candidates }) {
     super(detail);
-    Object.assign(this, { field, code });
+    Object.assign(this, { field, code, candidates });
   }
 }
 
@@ -55,6 +55,17 @@ export async function call(path, read, { signal, headers, ...options } = {}) {
 export const getJson = (path, signal) => call(path, (response) => response.json(), { signal });
 
 export const withQuery = (path, query) => `${path}?${new URLSearchParams(query)}`;
+
+export const sending = (body, signal) => ({
+  method: "POST",
+  headers: { "Content-Type": "application/json" },
+  body: JSON.stringify(body),
+  signal,
+});
+
+/** A question with a body. It changes nothing on the server, so it may be dropped. */
+export const ask = (path, body, signal) =>
+  call(path, (response) => response.json(), sending(body, signal));
 
 /** The key lets a request be repeated without making a second job. */
 export function post(path, body) {

@@ -1,6 +1,10 @@
 // Building elements. Strings always become text nodes, never markup.
 
+import { plain, worded } from "./plain.js";
+
 export const $ = (selector, root = document) => root.querySelector(selector);
+
+export const all = (selector) => [...document.querySelectorAll(selector)];
 
 const present = (children) => children.flat(Infinity).filter(Boolean);
 
@@ -25,11 +29,13 @@ export function button(label, onclick, properties = {}) {
   return el("button", { type: "button", onclick, ...properties }, label);
 }
 
+export const primary = (label, onclick) => button(label, onclick, { className: "primary" });
+
 export const quiet = (...text) => el("p.quiet", {}, text);
 
-export const errorBox = (error) => el("p.error", { role: "alert" }, error.message);
+export const errorBox = (error) => el("p.error", { role: "alert" }, plain(error.message));
 
-export const notices = (list) => list.map(({ message }) => el("p.notice", {}, message));
+export const notices = (list) => list.map((notice) => el("p.notice", {}, worded(notice)));
 
 /** The first cell of each row is its heading. */
 export function table(head, rows) {
@@ -48,7 +54,7 @@ export function table(head, rows) {
       el(
         "tr",
         {},
-        head.map((name) => el("th", {}, name)),
+        head.map((name) => el(name ? "th" : "td", {}, name)),
       ),
     );
   return el("table", {}, top, el("tbody", {}, rows.map(line)));

@@ -1,6 +1,6 @@
 // Submitting, following and reopening jobs. The address names the job on show.
 
-import { buildRequest, inputsOf } from "../inputs/request.js";
+import { buildRequest, inputsOf, pointsOf } from "../inputs/request.js";
 import { Problem, getJson, listen, post } from "./api.js";
 import { pause } from "./connection.js";
 import { loadSamples } from "./samples.js";
@@ -12,6 +12,7 @@ const QUEUE_PATIENCE_MS = 4000;
 const LEFT = "left"; // for another job, so this one runs on
 
 export const hasMap = (job) => job.kind in ROUTES;
+export const isByField = (job) => job.request.requirements.judge_by === "field";
 export const addressOf = (job) => `/#job=${job.id}`;
 const hasEnded = (job) => !["queued", "running"].includes(job.status);
 const cancel = (job) => post(job.links.cancel).catch(() => {}); // it may have been deleted
@@ -20,13 +21,13 @@ function showProblem(problem, signal) {
   if (!signal.aborted) update({ run: null, problem });
 }
 
-/** Runs the present inputs. `ready` is what must settle first, such as a typed place. */
-export async function submit(kind, ready) {
-  const signal = beginTurn({ run: { kind }, picking: null });
+/** Runs the present inputs, once `ready` has settled. `search` adds limits for this plan alone. */
+export async function submit(kind, ready, search = {}) {
+  const signal = beginTurn({ run: { kind }, picking: null, step: "layout" });
   try {
     await ready;
     signal.throwIfAborted();
-    const request = await buildRequest(kind, signal);
+    const request = await buildRequest(kind, search, signal);
     signal.throwIfAborted();
     // Never aborted: without its answer, an unwanted job could not be cancelled.
     const job = await post(ROUTES[kind], request);
@@ -36,7 +37,7 @@ export async function submit(kind, ready) {
     history[location.hash ? "pushState" : "replaceState"](null, "", addressOf(job));
     const ended = await follow(job, signal);
     signal.removeEventListener("abort", drop);
-    await show(ended, signal, kind === "plan");
+    await show(ended, signal);
   } catch (problem) {
     showProblem(problem, signal);
   }
@@ -71,14 +72,17 @@ async function explainWait(signal) {
   });
 }
 
-/** `adopt` makes the inputs those of the job, for when they are not already. */
-async function show(job, signal, adopt) {
+async function show(job, signal) {
   signal.throwIfAborted();
   if (job.status !== "succeeded") {
     throw new Problem({ detail: job.error?.message ?? "This job was cancelled." });
   }
-  const shown = { job, run: null, tab: "summary", layer: tellingLayer(job) };
-  update({ ...(adopt && inputsOf(job)), ...shown });
+  const paper = state.paper || !isByField(job);
+  const found = job.kind === "plan" && {
+    points: pointsOf(job.result.service_points),
+    revision: state.revision + 1,
+  };
+  update({ ...found, job, run: null, paper, layer: tellingLayer(job) });
   try {
     update({ samples: await loadSamples(job, signal) });
   } catch (samplesProblem) {
@@ -88,25 +92,24 @@ async function show(job, signal, adopt) {
 
 /** A no-go must not open on a figure that passes everywhere. */
 function tellingLayer({ request, result }) {
+  if (isByField({ request })) return "success_probability";
   const failed = (code) => result.reasons.some((reason) => reason.code === code);
-  if (failed("error_limit_exceeded")) return "eta_m";
-  if (failed("protection_level_exceeded")) return "protection_level_m";
+  if (failed("error_limit_exceeded")) return "eta";
+  if (failed("protection_level_exceeded")) return "protection_level";
   if (failed("fix_probability_too_low")) return "fix_probability";
-  return request.requirements.judge_by === "protection_level" ? "protection_level_m" : "eta_m";
+  return request.requirements.judge_by === "protection_level" ? "protection_level" : "eta";
 }
 
 async function open(id) {
-  const signal = beginTurn({ run: { kind: "opening" }, picking: null }, LEFT);
+  const signal = beginTurn({ run: { kind: "opening" }, picking: null, step: "layout" }, LEFT);
   try {
     const job = await getJson(`/v1/jobs/${encodeURIComponent(id)}`, signal);
     if (!hasMap(job)) {
       throw new Problem({ detail: `This job is a ${job.kind}, which has no map.` });
     }
     await refreshTerrains(signal);
-    signal.throwIfAborted();
-    document.querySelector("#name").value = job.name ?? "";
-    update(inputsOf(job));
-    await show(await follow(job, signal), signal, true);
+    update(await inputsOf(job, signal));
+    await show(await follow(job, signal), signal);
   } catch (problem) {
     showProblem(problem, signal);
   }

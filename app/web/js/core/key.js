@@ -14,6 +14,8 @@ function stored(access) {
   }
 }
 
+export const hasKey = () => Boolean(key);
+
 export const authorization = () => (key ? { Authorization: `Bearer ${key}` } : {});
 
 /** Resolves once there is a newer key than the one in the `refused` headers. */

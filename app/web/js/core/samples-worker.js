@@ -39,6 +39,7 @@ onmessage = ({ data: { bytes, spacing } }) => {
     ...Object.fromEntries(["lat", "lon", "ground_m"].map((name) => [name, floats(name, NaN)])),
     // Null would compare as 0, and so as safe.
     ...Object.fromEntries(FIGURES.map((name) => [name, floats(name, Infinity)])),
+    success_probability: columns.success_probability && floats("success_probability", 0),
     statusNames,
     status: Uint8Array.from(columns.status, (name) => statusNames.indexOf(name)),
     hazardous_area: Int32Array.from(columns.hazardous_area),

@@ -9,13 +9,20 @@ const NO_RESULT = {
   pointIndex: null,
   areaId: 0,
   sightSp: null,
+  classes: null, // the colour of each sample point, in the layer on show
+  consent: false, // to fly this no-go
   route: null,
+  routeProblem: null,
+  order: null, // the SPs' places in the layout, as the route visits them
+  sites: null,
+  fix: null,
 };
 
 export const state = {
   terrains: null,
   terrainId: null,
   center: null,
+  centerText: null, // the message that gave the centre, which may state an uncertainty too
   polygon: null,
   points: null, // explicit SPs, or null for a ring
   keepOut: [],
@@ -23,8 +30,14 @@ export const state = {
   withdrawn: false, // an edit took a result away
   picking: null,
   home: null,
-  layer: "eta_m",
-  tab: "summary",
+  flightRevision: 0, // of the aircraft and its options
+  preview: null, // what the server makes of the inputs
+  previewProblem: null,
+  step: "terrain",
+  paper: false, // the paper's figures are on show
+  layer: null,
+  unit: "m",
+  dark: false,
   ...NO_RESULT,
 };
 

@@ -1,24 +1,43 @@
-// Figures as text. Rounding is always towards the worse, as in the server's messages.
+// Figures as text, in the pilot's unit. Rounding is towards the worse, as in the server's messages.
+
+import { state } from "./state.js";
+
+export const FOOT_M = 0.3048;
+export const unitM = () => (state.unit === "ft" ? FOOT_M : 1);
 
 export const number = (value, digits = 0) =>
   (value + 0).toLocaleString("en", { maximumFractionDigits: digits });
 
-const tenths = (value) => Number((value * 10).toFixed(9));
+const rounded = (value, digits, round) =>
+  round(Number((value * 10 ** digits).toFixed(9))) / 10 ** digits;
 
-export function errorMetres(value) {
-  return Number.isFinite(value)
-    ? `${(Math.ceil(tenths(value)) / 10).toFixed(1)}\u00a0m`
-    : "unbounded";
+export function length(valueM, digits = 0, round = Math.round) {
+  if (!Number.isFinite(valueM)) return "unknown";
+  return `${number(rounded(valueM / unitM(), digits, round), digits)}\u00a0${state.unit}`;
 }
 
-export const clearanceMetres = (value) =>
-  Number.isFinite(value) ? `${number(Math.floor(tenths(value)) / 10, 1)} m` : "unknown";
+export const bound = (valueM, digits = 1) =>
+  Number.isFinite(valueM) ? length(valueM, digits, Math.ceil) : "no bound";
 
-export const metres = (value) => (Number.isFinite(value) ? `${number(value)} m` : "unknown");
+export const clearance = (valueM, digits = 1) => length(valueM, digits, Math.floor);
 
-export const percent = (share) => `${Math.floor(tenths(share * 100)) / 10}%`;
+/** A limit as it was set: 20 m, 0.5 m or 66 ft. */
+export const limit = (valueM) => length(valueM, state.unit === "ft" && valueM > 3 ? 0 : 2);
+
+/** Autopilots are set in metres, whatever the pilot thinks in. */
+export const setting = (valueM) =>
+  bound(valueM, 0) + (state.unit === "ft" ? ` (${number(Math.ceil(valueM))}\u00a0m)` : "");
+
+export const areaWords = (m2) => `${number(m2 / unitM() ** 2)}\u00a0${state.unit}²`;
+
+export const percent = (share, digits = 1) => `${rounded(100 * share, digits, Math.floor)}%`;
+
+/** A forecast is drawn from a few thousand flights, so it never promises certainty. */
+export const chance = (share) => percent(Math.min(share, 0.99), 0);
 
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
+
+export const listed = (items) => new Intl.ListFormat("en").format(items);
 
 export const degrees = ({ lat, lon }) => `${lat.toFixed(6)}, ${lon.toFixed(6)}`;
 
@@ -28,16 +47,12 @@ export function compass({ lat, lon }) {
   return `${half(lat, "NS")}, ${half(lon, "EW")}`;
 }
 
-export function duration(seconds) {
-  const whole = Math.ceil(seconds);
-  return `${Math.floor(whole / 60)} min ${whole % 60} s`;
-}
+export const minutes = (seconds) => `${Math.ceil(seconds / 60)}\u00a0min`;
 
 export const moment = (time) =>
   new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 export const verdictWord = (verdict) => (verdict === "go" ? "GO" : "NO-GO");
 
-/** The map numbers SPs by their place in the list, which a name need not match. */
-export const spLabel = ({ name }, k) =>
-  !name || name === `SP${k + 1}` ? `SP${k + 1}` : `${k + 1} · ${name}`;
+/** The part of a job's id that its files are named by. */
+export const shortId = (id) => id.slice(-8);

@@ -2,31 +2,35 @@
 
 import { upload } from "../core/api.js";
 import { button, el, errorBox, fill, folded, quiet } from "../core/dom.js";
-import { latestOnly } from "../core/state.js";
+import { latestOnly, update } from "../core/state.js";
 import { makeField, valuesOf } from "./field.js";
 
 export class FileBox {
   #files = [];
+  #sent = {};
   #nextSignal = latestOnly();
   #status = el("div", { "aria-live": "polite" });
   #rows = el("div");
+  #front = el("div");
   #again = button("Read the files again", () => this.#send(), { hidden: true });
   #config;
   #options;
+  #shown;
 
-  /** `part` is the form's field for files. The schema's other fields are the options. */
+  /** `part` is the form's field for files. The schema's others are options, folded unless `shown` has their help. */
   constructor(root, config) {
-    const { label, part, schema, optionsTitle, titles = {} } = (this.#config = config);
+    const { label, part, schema, optionsTitle, shown = {} } = (this.#config = config);
     this.#options = Object.entries(schema.properties)
       .filter(([name]) => name !== part)
-      .map(([name, entry]) => makeField(name, entry, { title: titles[name] }));
+      .map(([name, entry]) => makeField(name, entry, { help: shown[name] }));
+    this.#shown = this.#options.filter(({ name }) => name in shown);
     const picker = el("input", { type: "file", hidden: true, multiple: part === "files" });
     picker.onchange = () => {
       this.take([...picker.files]);
       picker.value = "";
     };
     const pick = button(label, () => picker.click(), { className: "drop" });
-    root.append(picker, pick, this.#status, folded(optionsTitle, this.#rows, this.#again));
+    root.append(picker, pick, this.#status, this.#front, folded(optionsTitle, this.#rows), this.#again);
     root.addEventListener("keydown", (event) => this.#onKey(event));
     this.#gatherRows();
   }
@@ -34,7 +38,9 @@ export class FileBox {
   take(files) {
     if (!files.length) return;
     // What settled the last files could make these quietly wrong.
-    if (this.#files.length) for (const option of this.#options) option.write(undefined);
+    for (const option of this.#options) {
+      if (option.name in this.#sent && option.peek() === this.#sent[option.name]) option.write(undefined);
+    }
     this.#files = files;
     this.#again.hidden = false;
     this.#send();
@@ -42,21 +48,20 @@ export class FileBox {
 
   #onKey(event) {
     if (event.key !== "Enter" || !event.target.matches("input, select")) return;
-    event.preventDefault(); // or the form around it would predict
+    event.preventDefault(); // or the step around it would go on
     if (this.#files.length) this.#send();
   }
 
   #gatherRows() {
-    fill(
-      this.#rows,
-      this.#options.map(({ row }) => row),
-    );
+    fill(this.#rows, ...this.#options.map(({ row }) => row));
+    fill(this.#front, ...this.#shown.map(({ row }) => row));
   }
 
   #form() {
     const form = new FormData();
     for (const file of this.#files) form.append(this.#config.part, file);
-    for (const [name, value] of Object.entries(valuesOf(this.#options))) form.append(name, value);
+    this.#sent = valuesOf(this.#options);
+    for (const [name, value] of Object.entries(this.#sent)) form.append(name, value);
     return form;
   }
 
@@ -78,6 +83,7 @@ export class FileBox {
   async #send() {
     const signal = this.#nextSignal();
     this.#gatherRows();
+    update({ step: this.#config.step });
     try {
       const answer = await upload(this.#config.path, this.#form(), this.#showProgress(), signal);
       fill(this.#status);

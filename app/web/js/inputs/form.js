@@ -1,42 +1,40 @@
-// The two buttons that run the inputs, and marking the field that a refusal names.
+// Running the inputs, and leading to the field that a refusal names.
 
-import { $, button } from "../core/dom.js";
+import { $ } from "../core/dom.js";
 import { submit } from "../core/jobs.js";
-import { state, watch } from "../core/state.js";
+import { state, update, watch } from "../core/state.js";
 import { centerSettled } from "./area.js";
-import { setting } from "./settings.js";
 
 export const predict = () => submit("prediction", centerSettled());
-export const findLayout = () => submit("plan", centerSettled());
+export const findLayout = (search) => submit("plan", centerSettled(), search);
+
+function reveal(control) {
+  update({ step: control.closest("section").id.replace("-step", "") });
+  for (let fold = control; (fold = fold.parentElement.closest("details")); ) fold.open = true;
+  control.scrollIntoView({ block: "center" });
+  control.focus();
+}
 
 function markField() {
-  $("#inputs [aria-invalid]")?.removeAttribute("aria-invalid");
+  $("#panes [aria-invalid]")?.removeAttribute("aria-invalid");
   const path = state.problem?.field;
-  const control = path && $(`#inputs [data-field="${CSS.escape(path)}"]`);
+  if (path === "terrain_id" && !state.terrainId) update({ step: "terrain" });
+  const control = path && $(`:is(#where-step, #layout-step) [data-field="${CSS.escape(path)}"]`);
   if (!control) return;
   control.setAttribute("aria-invalid", true);
   reveal(control);
 }
 
-function reveal(control) {
-  control.closest("details")?.setAttribute("open", "");
-  control.scrollIntoView({ block: "center" });
-  control.focus();
-}
-
-/** A message from the server, in which each field's name leads to that field. */
-export function withFieldLinks(message) {
-  return message.split(/\b((?:area|model|requirements|search)\.\w+)/).map((part) => {
-    const field = setting(part);
-    return field ? button(part, () => reveal(field.control), { className: "link" }) : part;
+/** Enter in a field does what its step is for. */
+function onEnter(step, run) {
+  $(step).addEventListener("keydown", (event) => {
+    const isField = event.target.matches("input:not([type=checkbox])");
+    if (event.key === "Enter" && isField && !event.defaultPrevented) run();
   });
 }
 
 export function startForm() {
-  $("#inputs").onsubmit = (event) => {
-    event.preventDefault();
-    predict();
-  };
-  $("#find").onclick = findLayout;
+  onEnter("#where-step", findLayout);
+  onEnter("#layout-step", predict);
   watch(["problem"], markField);
 }

@@ -1,6 +1,7 @@
 // Step 2: an area, a layout and a home from a file.
 
 import { $, el, fill, folded, notices } from "../core/dom.js";
+import { plain } from "../core/plain.js";
 import { edit, state, watch } from "../core/state.js";
 import { areaPlace, terrainIdFor } from "../core/terrains.js";
 import { count } from "../core/words.js";
@@ -10,16 +11,18 @@ import { FileBox, acceptDrops } from "./filebox.js";
 import { setting } from "./settings.js";
 import { onTerrain } from "./terrain.js";
 
-const MISSION_FILE = /\.(geojson|json|kml|kmz|gpx|plan|waypoints|csv)$/i;
+const MISSION_FILE = /\.(geojson|json|kml|kmz|gpx|plan|waypoints|csv|xlsx|wkt|poly|cot)$/i;
+let inUse = {}; // what the last file brought, by its key in the state
 
-function report({ area, layout, home, skipped, warnings }) {
+function report({ area, layout, home, keep_out: zones, skipped, warnings }) {
   const taken = [
     area && (area.polygon ? "an outline" : "a centre"),
-    layout && count(layout.points.length, "service point"),
+    layout && count(layout.points.length, "hover point"),
+    zones.length > 0 && count(zones.length, "keep-out zone"),
     home && "a home",
   ].filter(Boolean);
   const item = ({ item, reason, line }) =>
-    el("li", {}, line && `Line ${line}: `, `${item}: ${reason}`);
+    el("li", {}, line && `Line ${line}: `, `${item}: ${plain(reason)}`);
   const list =
     skipped.length > 0 && folded(`${skipped.length} skipped`, el("ul", {}, skipped.map(item)));
   if (list) list.open = !area && !layout;
@@ -32,13 +35,15 @@ function report({ area, layout, home, skipped, warnings }) {
   ];
 }
 
-function changesFrom({ area, layout, home }) {
-  const shape = area && { center: area.center ?? null, polygon: area.polygon ?? null };
+function changesFrom({ area, layout, home, keep_out: zones }) {
+  const shape = area && { center: area.center ?? null, centerText: null, polygon: area.polygon ?? null };
   const place = shape ? areaPlace(shape) : layout?.points[0];
-  if (area?.radius_m) setting("area.radius_m").write(area.radius_m);
+  const isNew = (zone) => !state.keepOut.some((old) => JSON.stringify(old) === JSON.stringify(zone));
+  if (area) setting("area.radius_m").write(area.radius_m);
   return {
     ...shape,
-    ...(home && { home }),
+    ...(home && { home: { lat: home.lat, lon: home.lon } }),
+    ...(zones.length > 0 && { keepOut: [...state.keepOut, ...zones.filter(isNew)] }),
     ...(place && { points: layout?.points ?? pointsFor(place), ...onTerrain(terrainIdFor(place)) }),
   };
 }
@@ -46,6 +51,9 @@ function changesFrom({ area, layout, home }) {
 function adopt(imported) {
   const changes = changesFrom(imported);
   if (Object.keys(changes).length) edit(changes);
+  const brought = ["center", "polygon", "keepOut"].filter((key) => changes[key]);
+  if (imported.layout) brought.push("points");
+  inUse = Object.fromEntries(brought.map((key) => [key, changes[key]]));
   fill($("#imported"), report(imported));
   showMission();
 }
@@ -56,13 +64,18 @@ export function startImports(contract) {
     part: "file",
     schema: contract.components.schemas.ImportForm,
     label: "Import KML, GPX, CSV, GeoJSON…",
+    step: "where",
     optionsTitle: "Import options",
     onDone: adopt,
   });
   acceptDrops(
     box,
     (files, target) =>
-      files.length === 1 && MISSION_FILE.test(files[0].name) && !target.closest("#terrain-step"),
+      files.length === 1 &&
+      (target.closest("#import-files") ||
+        (MISSION_FILE.test(files[0].name) && !target.closest("#terrain-step"))),
   );
-  watch(["run"], () => state.run?.kind === "opening" && fill($("#imported")));
+  watch(["center", "polygon", "keepOut", "points"], () => {
+    if (Object.entries(inUse).some(([key, value]) => state[key] !== value)) fill($("#imported"));
+  });
 }

@@ -1,38 +1,28 @@
-// Step 3: the service points, as a ring or each in its own place.
+// Step 3: the service points (SPs), as a ring or each in its own place.
 
-import { $, button, el, fill, folded, quiet, table } from "../core/dom.js";
-import { RADIANS, frameAt } from "../core/geo.js";
+import { $, button, el, fill, quiet, table } from "../core/dom.js";
+import { choiceWords } from "../core/labels.js";
 import { edit, state, update, watch } from "../core/state.js";
-import { count, spLabel } from "../core/words.js";
-import { choiceWords } from "./field.js";
-import { minDistanceM, pointsOf } from "./request.js";
-import { valueOf } from "./settings.js";
+import { unitM } from "../core/words.js";
+import { inOrder, spLabel, spTitle } from "../flight/order.js";
+import { predict } from "./form.js";
+import { areaPreview } from "./preview.js";
+import { ownName, pointsOf } from "./request.js";
 
-const MOST_POINTS = 24;
+let allowed; // how many SPs a layout may have, and a new one's height
 let isOwnChange = false;
 
-function ringPoints() {
-  const ring = (name) => valueOf(`layout.ring.${name}`);
-  const [length, radiusM] = [ring("count"), ring("radius_m") ?? minDistanceM()];
-  if (!state.center || length > MOST_POINTS || !(radiusM > 0 && radiusM < 1e5)) return [];
-  return Array.from({ length }, (_, k) => {
-    const bearing = (ring("first_bearing_deg") + (360 * k) / length) * RADIANS;
-    return {
-      ...frameAt(state.center).toPlace(radiusM * Math.sin(bearing), radiusM * Math.cos(bearing)),
-      altitude_m: ring("altitude_m"),
-      altitude_reference: ring("altitude_reference"),
-    };
-  });
-}
-
-/** The SPs to draw and to move. An outline's ring is only known from a result. */
+/** The SPs to draw and to move. */
 export function servicePoints() {
-  if (!state.job) return state.points ?? ringPoints();
-  const points = pointsOf(state.job.result.service_points);
-  return points.map((point, k) => ({ ...point, locked: state.points?.[k].locked ?? false }));
+  if (state.job) {
+    const points = pointsOf(state.job.result.service_points);
+    return points.map((point, k) => ({ ...point, locked: state.points?.[k]?.locked ?? false }));
+  }
+  const ring = () => areaPreview()?.points.map((each) => ({ ...each, name: ownName(each.name) }));
+  return state.points ?? ring() ?? [];
 }
 
-/** The SP keeps its height above the ground, unless `to` gives another. */
+/** It keeps its height above the ground, unless `to` gives another. */
 export function moveServicePoint(k, to) {
   const points = [...servicePoints()];
   const { lat, lon, altitude_reference, movedFrom = { lat, lon } } = points[k];
@@ -40,56 +30,69 @@ export function moveServicePoint(k, to) {
   edit({ points });
 }
 
+export function addServicePoint(place) {
+  const point = { ...place, altitude_m: allowed.heightM, altitude_reference: "ground" };
+  edit({ points: [...servicePoints(), point], picking: null });
+  predict();
+}
+
+export function deleteServicePoint(k) {
+  if (servicePoints().length <= allowed.fewest) return;
+  edit({ points: servicePoints().toSpliced(k, 1) });
+  predict();
+}
+
 function change(k, values, apply) {
+  const points = state.points ?? servicePoints();
   isOwnChange = true; // rebuilding the table would take the focus from the field
-  apply({ points: state.points.map((point, at) => (at === k ? { ...point, ...values } : point)) });
+  apply({ points: points.with(k, { ...points[k], ...values }) });
   isOwnChange = false;
 }
 
-function rowOf(point, k) {
-  const label = spLabel(point, k);
+function rowOf(point, k, total) {
   const height = el("input", {
     type: "number",
     step: "any",
-    value: Number.isFinite(point.altitude_m) ? Number(point.altitude_m.toFixed(1)) : "",
-    "aria-label": `Height of ${label}`,
+    value: Number.isFinite(point.altitude_m) ? Number((point.altitude_m / unitM()).toFixed(1)) : "",
+    "aria-label": `Height of ${spLabel(k)}`,
     "data-field": `layout.points.${k}.altitude_m`,
-    oninput: () => change(k, { altitude_m: height.valueAsNumber }, edit),
+    oninput: () => change(k, { altitude_m: height.valueAsNumber * unitM() }, edit),
   });
   const lock = el("input", {
     type: "checkbox",
     checked: Boolean(point.locked),
-    "aria-label": `Lock ${label}`,
+    "aria-label": `Lock ${spLabel(k)}`,
     // Only the planner heeds a lock, so a verdict stands.
     onchange: () => change(k, { locked: lock.checked }, state.run ? edit : update),
   });
-  return [label, height, choiceWords(point.altitude_reference), lock];
+  const remove = button("Delete", () => deleteServicePoint(k), {
+    disabled: total <= allowed.fewest,
+    "aria-label": `Delete ${spLabel(k)}`,
+  });
+  const above = point.altitude_reference !== "ground" && choiceWords(point.altitude_reference);
+  return [spTitle(k), [height, above && quiet(`above ${above}`)], lock, remove];
 }
 
-function renderPoints() {
+function render() {
+  const total = servicePoints().length;
+  $("[data-picks=sp]").disabled = !total || total >= allowed.most;
+  $("#to-ring").hidden = !state.points;
   if (isOwnChange) return;
-  const { points } = state;
-  if (!points) return fill($("#placed"));
-  const list = folded(
-    `${count(points.length, "service point")}, each in its own place`,
-    table(["", "Height (m)", "Above", "Lock"], points.map(rowOf)),
-    quiet("Find a layout leaves a locked point where it is."),
-  );
-  list.open = Boolean($("#placed details")?.open);
+  const points = state.points ?? [];
+  const rows = state.points ? inOrder(points).map((k) => rowOf(points[k], k, total)) : [];
   fill(
     $("#placed"),
-    list,
-    button("Go back to a ring", () => edit({ points: null })),
+    rows.length > 0 && [
+      table(["", `Height (${state.unit})`, "Lock", ""], rows),
+      quiet("Heights are above the ground. Find a layout leaves a locked point where it is."),
+    ],
   );
 }
 
-function renderKeepOut() {
-  const zones = state.keepOut.length;
-  const remove = button("Remove", () => edit({ keepOut: [] }));
-  fill($("#keep-out"), zones > 0 && el("p.row.spread", {}, count(zones, "keep-out zone"), remove));
-}
-
-export function startLayout() {
-  watch(["points"], renderPoints);
-  watch(["keepOut"], renderKeepOut);
+export function startLayout({ components: { schemas } }) {
+  const { minimum: fewest, maximum: most } = schemas.Ring.properties.count;
+  allowed = { fewest, most, heightM: schemas.LayoutPoint.properties.altitude_m.default };
+  $("#to-ring").onclick = () => edit({ points: null });
+  watch(["points", "order", "unit", "step"], render);
+  watch(["preview"], () => state.points || render());
 }

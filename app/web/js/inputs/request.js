@@ -1,25 +1,36 @@
 // From the inputs to a request, and back from a job to the inputs.
 
-import { Problem, getJson, withQuery } from "../core/api.js";
+import { Problem, ask, getJson, withQuery } from "../core/api.js";
 import { $ } from "../core/dom.js";
 import { state, update } from "../core/state.js";
 import { areaPlace } from "../core/terrains.js";
 import { valuesOf } from "./field.js";
-import { fieldsIn, setting, valueOf, writeSettings } from "./settings.js";
+import { fieldsIn, setting, writeSettings } from "./settings.js";
 
-// The server's rules for defaults that depend on other fields.
-const MARGIN_M = 200;
-const HAZARD_SHARE = 0.9;
-const MAX_DISTANCE_M = 10000;
-const ASSUMED_SIGMA_M = 1;
+const section = (name) => valuesOf(fieldsIn(name));
 
-export const minDistanceM = () =>
-  valueOf("requirements.min_distance_m") ?? valueOf("area.radius_m") + MARGIN_M;
+/** Only what the pilot has set. A message goes as it came, so that its uncertainty counts. */
+export function typedRequest(center = state.centerText ?? state.center) {
+  const { polygon, points } = state;
+  return {
+    terrain_id: state.terrainId,
+    name: $("#name").value.trim() || undefined,
+    area: { ...section("area"), ...(polygon ? { polygon, radius_m: undefined } : { center }) },
+    layout: points
+      ? { points: points.map(({ movedFrom, ...point }) => point) }
+      : { ring: section("layout.ring") },
+    keep_out: state.keepOut,
+    requirements: section("requirements"),
+    model: section("model"),
+    field: section("field"),
+    search: section("search"),
+  };
+}
 
-export async function buildRequest(kind, signal) {
-  if (!state.terrainId) throw new Problem({ detail: "Add a terrain first, in step 1." });
+export async function buildRequest(kind, search, signal) {
+  if (!state.terrainId) throw new Problem({ detail: "Add a terrain first.", field: "terrain_id" });
   if (!areaPlace()) {
-    const detail = "Set the search centre first: click the map, or type its coordinates.";
+    const detail = "Say where they might be first: paste their position, or pick it on the map.";
     throw new Problem({ detail, field: "area.center" });
   }
   if (state.points?.some((point) => point.movedFrom)) {
@@ -27,17 +38,13 @@ export async function buildRequest(kind, signal) {
     signal.throwIfAborted();
     update({ points });
   }
-  const section = (name) => valuesOf(fieldsIn(name));
-  const { center, polygon, points } = state;
-  return {
-    terrain_id: state.terrainId,
-    name: $("#name").value.trim() || undefined,
-    area: { ...section("area"), ...(polygon ? { polygon, radius_m: undefined } : { center }) },
-    layout: points ? { points } : { ring: section("layout.ring") },
-    requirements: section("requirements"),
-    model: section("model"),
-    ...(kind === "plan" && { search: { ...section("search"), keep_out: state.keepOut } }),
-  };
+  const request = typedRequest();
+  const { suggested } = await ask("/v1/previews", request, signal);
+  for (const [path, value] of Object.entries(suggested)) {
+    const keys = path.split(".");
+    keys.slice(0, -1).reduce((part, key) => part[key], request)[keys.at(-1)] = value;
+  }
+  return { ...request, search: kind === "plan" ? { ...request.search, ...search } : undefined };
 }
 
 /** An SP moved before any result gave its height: find that from the ground that it left. */
@@ -50,7 +57,8 @@ async function keepHeight({ movedFrom, ...point }, signal) {
     return elevation_m;
   }
   try {
-    const datumM = point.altitude_reference === "amsl" ? 0 : await groundM(state.center);
+    const center = state.center ?? state.preview.center;
+    const datumM = point.altitude_reference === "amsl" ? 0 : await groundM(center);
     const altitude_m = datumM + point.altitude_m - (await groundM(movedFrom));
     return { ...point, altitude_m, altitude_reference: "ground" };
   } catch {
@@ -58,10 +66,13 @@ async function keepHeight({ movedFrom, ...point }, signal) {
   }
 }
 
+/** A name that the server gave is dropped, so that none repeats when points come and go. */
+export const ownName = (name) => (/^SP\d+$/.test(name) ? undefined : name);
+
 /** A result's SPs as explicit points that follow the ground when moved. */
 export function pointsOf(servicePoints) {
   return servicePoints.map(({ name, lat, lon, locked, height_above_ground_m: altitude_m }) => ({
-    name,
+    name: ownName(name),
     lat,
     lon,
     locked,
@@ -70,43 +81,37 @@ export function pointsOf(servicePoints) {
   }));
 }
 
-/** Blanks each value that the server derived, so that it follows later edits. */
-function withoutDerived({ request: filled, result }) {
-  const request = structuredClone(filled);
-  const { area, layout, requirements: needs, model, search } = request;
-  const blank = (part, name, derived) => {
-    if (part && Math.abs(part[name] - derived) < 1e-6) delete part[name];
-  };
-  const radiusM = area.radius_m ?? result?.area.radius_m ?? needs.min_distance_m - MARGIN_M;
-  const terrain = state.terrains.find(({ id }) => id === request.terrain_id);
-  blank(layout.ring, "radius_m", needs.min_distance_m);
-  blank(search, "max_distance_m", Math.min(2 * needs.min_distance_m, MAX_DISTANCE_M));
-  blank(needs, "min_distance_m", radiusM + MARGIN_M);
-  blank(needs, "hazard_threshold_m", HAZARD_SHARE * needs.max_error_m);
-  blank(model, "terrain_sigma_m", terrain?.sigma_m ?? ASSUMED_SIGMA_M);
-  return request;
-}
-
-/** Fills the fields from a job, and returns the matching changes of state. */
-export function inputsOf(job) {
-  const request = withoutDerived(job);
+/** Fills the fields from a request, and returns the matching changes of state. */
+export function inputsFrom(request) {
   writeSettings(request);
-  const found = job.kind === "plan" && job.result && pointsOf(job.result.service_points);
+  $("#name").value = request.name ?? "";
+  const zones = [...(request.keep_out ?? []), ...(request.search?.keep_out ?? [])];
   return {
     terrainId: request.terrain_id,
     center: request.area.center ?? null,
+    centerText: null,
     polygon: request.area.polygon ?? null,
-    points: found || (request.layout.points ?? null),
-    keepOut: request.search?.keep_out ?? [],
-    revision: state.revision + 1,
+    points: request.layout?.points?.map((each) => ({ ...each, name: ownName(each.name) })) ?? null,
+    keepOut: zones,
   };
+}
+
+/** The same for a job. What the server derived is left blank, so that it follows later edits. */
+export async function inputsOf({ request }, signal) {
+  const preview = await ask("/v1/previews", request, signal).catch(() => null);
+  signal.throwIfAborted();
+  return { ...inputsFrom(preview?.least ?? request), preview, revision: state.revision + 1 };
 }
 
 /** Writes a remedy's changes into the fields, and returns the changes of state. */
 export function inputsAfter({ changes, layout }) {
-  for (const [section, values] of Object.entries(changes)) {
-    for (const [name, value] of Object.entries(values)) setting(`${section}.${name}`)?.write(value);
+  // The limit that suits a smaller area may be tighter than the one that the remedy was run with.
+  if (changes.area) {
+    setting("requirements.max_error_m").write(state.job.request.requirements.max_error_m);
+  }
+  for (const [part, values] of Object.entries(changes)) {
+    for (const [name, value] of Object.entries(values)) setting(`${part}.${name}`)?.write(value);
   }
   const center = changes.area?.center;
-  return { points: layout.points, ...(center && { center, polygon: null }) };
+  return { points: layout.points, ...(center && { center, centerText: null, polygon: null }) };
 }

@@ -1,88 +1,92 @@
-// The request's plain fields, by their dotted paths. The schema gives units, help and defaults.
+// The request's plain fields, by their dotted paths. The API gives their help and defaults.
 
-import { $, el } from "../core/dom.js";
+import { $, el, folded } from "../core/dom.js";
 import { edit, state, watch } from "../core/state.js";
-import { makeField } from "./field.js";
+import { makeField, markChanged } from "./field.js";
 
 const SECTIONS = [
-  ["requirements", "Requirements", "Requirements"],
-  ["area", "Area", "Sampling"],
-  ["layout.ring", "Ring", "Ring"],
-  ["model", "RadioModel", "Radio and terrain"],
+  ["requirements", "Requirements", "What a GO needs"],
+  ["area", "Area", "The map"],
+  ["layout.ring", "Ring", "The ring"],
   ["search", "Search", "Finding a layout"],
+  ["field", "FieldAssumptions", "The phone, the drone and the ground"],
+  ["model", "RadioModel", "The radio"],
 ];
-const NOT_PLAIN = ["area.center", "area.polygon", "search.keep_out"];
+const SET_ELSEWHERE = /^area\.(center|polygon)$|^search\.(keep_out|home|endurance_s)$/;
 // These sit in the steps, and the rest in the folded panel.
 const IN_STEPS = {
-  "area.radius_m": ["#area-fields", "Radius"],
-  "layout.ring.count": ["#ring-fields", "Points"],
-  "layout.ring.altitude_m": ["#ring-fields", "Height"],
-  "layout.ring.altitude_reference": ["#ring-fields", "Above"],
+  "area.radius_m": "#area-fields",
+  "requirements.max_error_m": "#area-fields",
+  "layout.ring.count": "#ring-fields",
+  "layout.ring.altitude_m": "#ring-fields",
+  "layout.ring.altitude_reference": "#ring-fields",
 };
-const TITLES = { "layout.ring.radius_m": "Ring radius" };
+const HELP = {
+  "area.spacing_m": "The distance between the places that are assessed.",
+  "requirements.judge_by": "What decides between GO and NO-GO.",
+  "requirements.min_success_probability": "From 0 to 1: 0.9 is 90%.",
+  "requirements.max_height_m": "Above the ground. No layout is sought higher.",
+};
 const fields = new Map();
 
 export const setting = (path) => fields.get(path);
 
-/** For drawing only: what is typed if it can be, else the default. */
-export function valueOf(path) {
-  const { control, preset, read } = setting(path);
-  return (control.validity.badInput ? undefined : read()) ?? preset;
-}
+export const valueAt = (request, path) => path.split(".").reduce((at, key) => at?.[key], request);
 
 export function fieldsIn(section) {
   return [...fields].filter(([path]) => path.startsWith(`${section}.`)).map(([, field]) => field);
 }
 
-/** Fills every field from a request. */
 export function writeSettings(request) {
-  for (const [path, field] of fields) {
-    field.write(path.split(".").reduce((part, key) => part?.[key], request));
-  }
+  for (const [path, field] of fields) field.write(valueAt(request, path));
 }
 
-function addField(section, name, entry, group) {
-  const path = `${section}.${name}`;
-  const [home, title = TITLES[path]] = IN_STEPS[path] ?? [];
-  const inWords = entry.description?.match(/Default: (\d+)\.$/)?.[1];
-  const preset = entry.default ?? (inWords && Number(inWords));
-  const field = makeField(name, entry, { title, help: !home, preset });
-  field.control.dataset.field = path;
+export function clearSettings(...paths) {
+  for (const path of paths) setting(path).write(undefined);
+}
+
+function addField(path, entry, group) {
+  const field = makeField(path, entry, { help: IN_STEPS[path] ? "" : HELP[path] });
   field.control.addEventListener("input", () => edit());
   fields.set(path, field);
-  (home ? $(home) : group).append(field.row);
+  (IN_STEPS[path] ? $(IN_STEPS[path]) : group).append(field.row);
 }
 
-const foldedFields = () => [...fields.values()].filter(({ row }) => $("#settings").contains(row));
+const foldedFields = () => [...fields].filter(([path]) => !IN_STEPS[path]).map(([, each]) => each);
 
-/** A folded setting still decides the verdict, so the fold says that there is one. */
-function markChanged() {
-  const isSet = ({ control }) => (control.type === "checkbox" ? control.checked : control.value);
-  for (const field of foldedFields()) field.row.classList.toggle("changed", Boolean(isSet(field)));
-  const changed = foldedFields().filter(isSet).length;
-  Object.assign($("#changed"), { hidden: !changed, textContent: `${changed} changed` });
+/** A blank field shows the value that it comes to. */
+function showDefaults() {
+  for (const [path, field] of state.preview ? fields : []) {
+    if (field.peek() === undefined) field.showDefault(valueAt(state.preview.settled, path));
+  }
 }
 
-function disableUnused() {
+function hideUnused() {
   for (const { control } of fieldsIn("layout.ring")) control.disabled = Boolean(state.points);
   $("#ring-fields").hidden = Boolean(state.points);
-  $("#area-fields").hidden = Boolean(state.polygon);
+  setting("area.radius_m").row.hidden = Boolean(state.polygon);
 }
 
-export function startSettings(contract) {
-  for (const [section, schemaName, legend] of SECTIONS) {
-    const group = el("fieldset", {}, el("legend", {}, legend));
-    for (const [name, entry] of Object.entries(
-      contract.components.schemas[schemaName].properties,
-    )) {
-      if (!NOT_PLAIN.includes(`${section}.${name}`)) addField(section, name, entry, group);
-    }
-    $("#settings-fields").append(group);
-  }
+export function startSettings({ components: { schemas } }) {
+  const groups = SECTIONS.map(([, , title]) => folded(title));
+  $("#settings-fields").append(...groups);
+  const entries = SECTIONS.flatMap(([section, schema], k) =>
+    Object.entries(schemas[schema].properties).map(([name, entry]) => [
+      `${section}.${name}`,
+      entry,
+      groups[k],
+    ]),
+  );
+  for (const each of entries) if (!SET_ELSEWHERE.test(each[0])) addField(...each);
+  $("#area-fields").prepend(setting("area.radius_m").row);
   $("#reset-settings").onclick = () => {
     for (const field of foldedFields()) field.write(undefined);
     edit();
   };
-  watch(["revision", "terrainId"], markChanged);
-  watch(["points", "polygon"], disableUnused);
+  watch(["revision", "terrainId"], () => {
+    markChanged(foldedFields(), $("#changed"));
+    for (const group of groups) group.open ||= Boolean($(".changed", group));
+  });
+  watch(["preview"], showDefaults);
+  watch(["points", "polygon"], hideUnused);
 }

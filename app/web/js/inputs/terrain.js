@@ -3,15 +3,15 @@
 import { $, el, fill, notices, quiet } from "../core/dom.js";
 import { edit, state, watch } from "../core/state.js";
 import { areaIsOffTerrain, areaPlace, currentTerrain } from "../core/terrains.js";
-import { metres, number } from "../core/words.js";
+import { length, number } from "../core/words.js";
 import { showTerrain } from "../map/view.js";
 import { FileBox, acceptDrops } from "./filebox.js";
-import { setting } from "./settings.js";
+import { clearSettings } from "./settings.js";
 
 /** The changes of state for a move to a terrain. A height error belongs to the one before. */
 export function onTerrain(terrainId) {
   const isChange = state.terrainId && terrainId !== state.terrainId;
-  if (isChange) setting("model.terrain_sigma_m").write(undefined);
+  if (isChange) clearSettings("model.terrain_sigma_m", "field.terrain_sigma_m");
   return { terrainId };
 }
 
@@ -27,9 +27,10 @@ function factsOf(terrain) {
       "p",
       {},
       "Heights ",
-      el("b", {}, `${number(low)} to ${metres(high)}`),
-      `, cells of ${number(terrain.cell_size_m, 1)} m`,
-      voids > 0 && `, ${number(Math.max(100 * voids, 0.1), 1)}% void`,
+      el("b", {}, `${length(low)} to ${length(high)}`),
+      `, cells of ${length(terrain.cell_size_m, 1)}`,
+      terrain.sigma_m && `, height error ${length(terrain.sigma_m, 1)}`,
+      voids > 0 && `, ${number(Math.max(100 * voids, 0.1), 1)}% without data`,
     ),
     quiet("Check them against a map: a file in feet reads 3.3 times too high."),
     notices(terrain.warnings),
@@ -43,7 +44,7 @@ function render() {
   const lost = isDeleted && option({ id: state.terrainId, name: "A deleted terrain" });
   fill($("#terrain"), lost, state.terrains?.map(option));
   Object.assign($("#terrain"), { value: state.terrainId ?? "", hidden: !state.terrainId });
-  const advice = "This job's terrain has been deleted. To predict again, add it or choose another.";
+  const advice = "This job's terrain has been deleted. To plan again, add it or choose another.";
   fill($("#terrain-facts"), terrain && factsOf(terrain), isDeleted && el("p.notice", {}, advice));
 }
 
@@ -54,11 +55,12 @@ export function startTerrain(contract) {
     schema: contract.components.schemas.TerrainForm,
     label: "Pick or drop terrain files",
     optionsTitle: "Terrain file options",
-    titles: { name: "Terrain name", sigma_m: "Height error" },
+    step: "terrain",
+    shown: { sigma_m: "If its source states it. Left blank, a cautious one is assumed." },
     onDone: (added) =>
       choose(added.id, [added, ...state.terrains.filter(({ id }) => id !== added.id)]),
   });
   acceptDrops(box, () => true);
   $("#terrain").onchange = ({ target }) => choose(target.value);
-  watch(["terrains", "terrainId"], render);
+  watch(["terrains", "terrainId", "unit"], render);
 }

@@ -1,73 +1,88 @@
 // What a click on the map does, and the prompt that says so.
 
-import { $ } from "../core/dom.js";
+import { $, all, button, fill } from "../core/dom.js";
+import { plain } from "../core/plain.js";
 import { state, update, watch } from "../core/state.js";
 import { areaIsOffTerrain, areaPlace } from "../core/terrains.js";
 import { setCenter } from "../inputs/area.js";
+import { addServicePoint } from "../inputs/layout.js";
+import { practise } from "../locate/ranges.js";
 import { inspectPoint } from "../results/point.js";
+import { addCorner, finishDrawing, isDrawing } from "./drawing.js";
 import { map, showMission, toPlace } from "./view.js";
 
 const PROMPTS = {
-  center: "Click where the person may be",
-  home: "Click where the drone takes off",
+  center: "Click where they might be",
+  outline: "Click each corner of the search area",
+  zone: "Click each corner of the keep-out zone",
+  sp: "Click where the drone should hover",
+  home: "Click where you take off",
+  spot: "Click where to pretend they are",
+};
+const ACTIONS = {
+  center(place) {
+    setCenter(place);
+    showMission();
+  },
+  sp: addServicePoint,
+  home: (home) => update({ home }),
+  spot: practise,
+  inspect(place) {
+    const index = state.samples?.indexAt(place) ?? null;
+    if (index !== null) inspectPoint(index);
+  },
 };
 
-/** A stray click never costs a result, an outline or a layout. */
+/** A stray click never costs a result, an area, a layout, or the home of a mission on show. */
 function mode() {
-  if (state.picking) return state.picking;
-  if (state.job || state.run) return "inspect";
-  if (!state.terrainId) return null;
-  const isPlain = !state.polygon && !state.points;
-  return isPlain || !areaPlace() || areaIsOffTerrain() ? "center" : null;
-}
-
-function pick(latlng) {
-  const place = toPlace(latlng);
-  if (mode() === "home") update({ home: place, picking: null });
-  else if (mode() === "center") {
-    const isFirst = !areaPlace() || areaIsOffTerrain();
-    setCenter(place);
-    if (isFirst) showMission();
-  } else if (state.samples) {
-    const index = state.samples.indexAt(place);
-    if (index !== null) inspectPoint(index);
-  }
+  const { picking, step, terrainId, home, job } = state;
+  if (picking) return picking;
+  if (step === "where") return terrainId && (!areaPlace() || areaIsOffTerrain()) ? "center" : null;
+  if (step === "takeoff" || (step === "fly" && job && !home)) return "home";
+  return step === "layout" ? "inspect" : null;
 }
 
 function promptText() {
   if (state.terrains && !state.terrainId) return "Drop terrain files here to begin";
-  if (state.picking || !areaPlace() || areaIsOffTerrain()) return PROMPTS[mode()];
-  if (state.job && !state.samples) return state.samplesProblem?.message ?? "Loading the map…";
-  return undefined;
+  if (state.samplesProblem) return plain(state.samplesProblem.message);
+  return mode() === "home" && state.home ? undefined : PROMPTS[mode()];
 }
 
 function render() {
   const text = promptText();
-  Object.assign($("#prompt"), { hidden: !text, textContent: text ?? "" });
+  $("#prompt").hidden = !text;
+  fill(
+    $("#prompt"),
+    text,
+    isDrawing() && button("Finish", finishDrawing),
+    state.picking && button("Cancel", () => update({ picking: null })),
+  );
   $("#map").classList.toggle("picking", mode() in PROMPTS);
-  for (const what in PROMPTS)
-    $(`#pick-${what}`).setAttribute("aria-pressed", state.picking === what);
+  for (const each of all("[data-picks]")) {
+    each.setAttribute("aria-pressed", state.picking === each.dataset.picks);
+  }
 }
+
+const pick = (latlng) => ACTIONS[mode()]?.(toPlace(latlng));
 
 export function startClicks() {
   map.on("click", ({ latlng }) => pick(latlng));
   $("#map").addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && target === $("#map")) pick(map.getCenter());
+    if (key === "Enter" && target === $("#map")) (isDrawing() ? addCorner : pick)(map.getCenter());
   });
   for (const type of ["keydown", "pointerdown"]) {
     addEventListener(type, () => $("#map").classList.toggle("by-keys", type === "keydown"), true);
   }
   addEventListener("keydown", ({ key }) => key === "Escape" && update({ picking: null }));
-  watch(["picking"], () => state.picking && $("#map").focus());
-  const keys = [
-    "picking",
-    "revision",
-    "center",
-    "terrains",
-    "run",
-    "job",
-    "samples",
-    "samplesProblem",
-  ];
-  watch(keys, render);
+  for (const each of all("[data-picks]")) {
+    const what = each.dataset.picks;
+    each.onclick = () => update({ picking: state.picking === what ? null : what });
+  }
+  watch(["picking"], () => {
+    if (!state.picking) return;
+    $("#map").focus({ preventScroll: true });
+    scrollTo(0, 0);
+  });
+  const keys = ["picking", "step", "center", "polygon", "home", "job", "samplesProblem"];
+  watch([...keys, "terrains", "terrainId"], render);
 }

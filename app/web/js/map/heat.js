@@ -1,9 +1,10 @@
 // The result's map and the outlines of its hazardous areas, painted tile by tile.
 
+import { getJson, withQuery } from "../core/api.js";
 import { el } from "../core/dom.js";
 import { RADIANS } from "../core/geo.js";
-import { state, watch } from "../core/state.js";
-import { shadesOf } from "./scale.js";
+import { latestOnly, state, update, watch } from "../core/state.js";
+import { shadesOf } from "./shades.js";
 import { MAX_ZOOM, map, toLatLng } from "./view.js";
 
 const TILE_PX = 256;
@@ -11,7 +12,8 @@ const EDGE_PX = 3; // looked at around a tile, so that outlines run on into the 
 const SIDE_PX = TILE_PX + 2 * EDGE_PX;
 const OUTLINE = [20, 20, 20];
 const CHOSEN = [255, 255, 255];
-const OPACITY = 225;
+const nextSignal = latestOnly();
+const OPACITY = 215;
 
 /** The worst point in a square of the grid, or -1. Zooming out must not hide a bad point. */
 function worstAround({ cells, width, height }, ranks, col, row, reach) {
@@ -71,7 +73,7 @@ function paint(coords, { samples, shades, ranks }) {
   const found = pointsUnder(coords, samples, ranks);
   // 0 for none, 1 for a hazardous area, 2 for the chosen one.
   const hazards = found.map((index) => {
-    const id = index < 0 ? 0 : samples.hazardous_area[index];
+    const id = index < 0 || !state.paper ? 0 : samples.hazardous_area[index];
     return id && (id === state.areaId ? 2 : 1);
   });
   const image = new ImageData(TILE_PX, TILE_PX);
@@ -83,7 +85,7 @@ function paint(coords, { samples, shades, ranks }) {
       const color = line ?? (shade?.stripe && (px + py) % 8 < 3 ? shade.stripe : shade?.color);
       if (!color) continue;
       image.data.set(color, to);
-      image.data[to + 3] = line || !shade.edge ? 255 : OPACITY;
+      image.data[to + 3] = line || shade.isSolid ? 255 : OPACITY;
     }
   }
   return image;
@@ -104,19 +106,37 @@ function boundsOf({ frame, spacing, left, bottom, width, height }) {
   return L.latLngBounds(corners.map(toLatLng)).pad(0.05);
 }
 
+/** Not where the area is drawn or the person is sought: it would hide those. */
+export const showsHeat = () =>
+  Boolean(state.samples && state.classes) && ["layout", "takeoff", "fly"].includes(state.step);
+
+async function loadClasses() {
+  const [{ job, layer }, signal] = [state, nextSignal()];
+  update({ classes: null });
+  if (!job) return;
+  try {
+    const path = withQuery(`${job.links.self}/map-classes`, { layer });
+    update({ classes: await getJson(path, signal) });
+  } catch (samplesProblem) {
+    if (!signal.aborted) update({ samplesProblem });
+  }
+}
+
 export function startHeat() {
   let layer = null;
-  watch(["samples", "layer", "areaId"], () => {
-    const { samples, job } = state;
+  watch(["job", "layer"], loadClasses);
+  watch(["samples", "classes", "areaId", "paper", "step"], () => {
+    const { samples, classes } = state;
     layer?.remove();
-    if (!samples) return;
+    if (!showsHeat()) return;
     layer = new Heat({
       samples,
-      ...shadesOf(samples, state.layer, job.request.requirements),
+      shades: shadesOf(classes),
+      ranks: classes.classes,
       bounds: boundsOf(samples),
       noWrap: true,
       maxZoom: MAX_ZOOM,
-      zIndex: 2,
+      zIndex: 3,
       className: "heat",
     }).addTo(map);
   });

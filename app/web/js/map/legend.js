@@ -1,8 +1,17 @@
-// The legend, and the switch between the map's figures.
+// The legend and, with the paper's figures on show, the switch between the map's figures.
 
 import { $, el, fill } from "../core/dom.js";
+import { isByField } from "../core/jobs.js";
 import { state, update, watch } from "../core/state.js";
-import { UNASSESSED, UNBOUNDED, bandsOf } from "./scale.js";
+import { limit, number, unitM } from "../core/words.js";
+import { showsHeat } from "./heat.js";
+import { shadesOf } from "./shades.js";
+
+const OF_THE_PAPER = {
+  eta: "η* on the worse axis",
+  protection_level: "Protection level",
+  fix_probability: "Fix probability",
+};
 
 function swatch({ color, stripe }) {
   const box = el("span.swatch");
@@ -12,26 +21,51 @@ function swatch({ color, stripe }) {
   return box;
 }
 
-function bandOf(band) {
-  const limit = band.isLimit && el("b", {}, "Limit ");
-  const tick = band.label && el("span.tick", {}, limit, band.label);
-  return el(band.isLimit ? "span.band.limit" : "span.band", {}, swatch(band), tick);
+function tickOf(edge, isLimit) {
+  if (state.layer.endsWith("probability")) return `${number(100 * edge, 3)}%`;
+  return isLimit ? limit(edge) : number(edge / unitM(), edge < 3 ? 2 : 0);
+}
+
+function bandsOf({ colours, edges, limit: limitAt }, shades) {
+  return colours.map((_, k) => {
+    const tick = k < edges.length && el("span.tick", {}, tickOf(edges[k], k === limitAt));
+    return el(k === limitAt ? "span.band.limit" : "span.band", {}, swatch(shades[k]), tick);
+  });
+}
+
+function titles(job) {
+  const chance = `Chance to locate them within ${limit(job.request.requirements.max_error_m)}`;
+  return { ...(isByField(job) && { success_probability: chance }), ...OF_THE_PAPER };
+}
+
+function renderSwitch() {
+  const { job, layer, paper } = state;
+  if (!job) return;
+  const option = ([value, title]) => el("option", { value, selected: value === layer }, title);
+  fill($("#layers"), Object.entries(titles(job)).map(option));
+  $("#layers").hidden = !paper;
 }
 
 function render() {
-  const { samples, job, layer } = state;
-  $("#legend").hidden = !samples;
-  if (!samples) return;
-  $(`#layers [value=${layer}]`).checked = true;
-  const keys = [UNBOUNDED, UNASSESSED].map((shade) => el("span", {}, swatch(shade), shade.label));
+  const { job, classes, layer, paper } = state;
+  // It stays while another layer loads, or the switch would lose the focus.
+  if (!classes && state.samples && !$("#legend").hidden) return fill($("#bands"));
+  $("#legend").hidden = !showsHeat();
+  if (!showsHeat()) return;
+  const [shades, known] = [shadesOf(classes), classes.colours.length];
+  const key = (rank, label) =>
+    classes.classes.includes(rank) && el("span", {}, swatch(shades[rank]), label);
+  const hazard = paper && el("span", {}, el("span.swatch.outlined"), "Hazardous area");
   fill(
     $("#bands"),
-    el("div.ramp", {}, bandsOf(layer, job.request.requirements).map(bandOf)),
-    el("div.keys", {}, keys, el("span", {}, el("span.swatch.outlined"), "Hazardous area")),
+    !paper && el("p", {}, titles(job)[layer]),
+    el("div.ramp", {}, bandsOf(classes, shades)),
+    el("div.keys", {}, key(known, "No bound"), key(known + 1, "Not assessed"), hazard),
   );
 }
 
 export function startLegend() {
   $("#layers").onchange = ({ target }) => update({ layer: target.value });
-  watch(["samples", "layer"], render);
+  watch(["job", "paper", "unit"], renderSwitch);
+  watch(["samples", "classes", "paper", "unit", "step"], render);
 }

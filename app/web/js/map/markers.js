@@ -1,18 +1,22 @@
-// What can be moved on the map, by dragging or with the arrow keys: the SPs, centre and home.
+// The SPs, the centre and home. Each moves in its own step, by dragging or with the arrow keys.
 
 import { el } from "../core/dom.js";
 import { frameAt } from "../core/geo.js";
 import { edit, state, update, watch } from "../core/state.js";
-import { spLabel } from "../core/words.js";
+import { spNumber, spTitle } from "../flight/order.js";
+import { siteLetter, takeSite } from "../flight/sites.js";
 import { setCenter } from "../inputs/area.js";
 import { predict } from "../inputs/form.js";
-import { moveServicePoint, servicePoints } from "../inputs/layout.js";
+import { deleteServicePoint, moveServicePoint, servicePoints } from "../inputs/layout.js";
 import { blamedSps } from "../results/areas.js";
+import { partMarkers } from "./parting.js";
 import { map, toLatLng, toPlace } from "./view.js";
 
 const ARROWS = { ArrowUp: [0, 1], ArrowDown: [0, -1], ArrowLeft: [-1, 0], ArrowRight: [1, 0] };
 const [STEP_M, LONG_STEP_M] = [10, 50];
 const KEY_PAUSE_MS = 400;
+
+const isAt = (...steps) => steps.includes(state.step);
 
 /** Predicts after a wait, unless something else has happened by then. */
 function predictAfter(waitMs) {
@@ -21,16 +25,18 @@ function predictAfter(waitMs) {
 }
 
 function nudge(marker, event, onMove) {
-  if (!(event.key in ARROWS)) return;
+  if (!(event.key in ARROWS) || !marker.dragging.enabled()) return;
   L.DomEvent.stop(event);
   const steps = ARROWS[event.key].map((way) => way * (event.shiftKey ? LONG_STEP_M : STEP_M));
   const moved = frameAt(toPlace(marker.getLatLng())).toPlace(...steps);
   onMove(toPlace(toLatLng(moved)), KEY_PAUSE_MS);
 }
 
-function movable(className, text, onMove, size = 30) {
-  const icon = L.divIcon({ html: el("span", {}, text), className, iconSize: [size, size] });
-  const marker = L.marker([0, 0], { icon, draggable: true, autoPanOnFocus: false });
+const iconOf = (className, size, text = "") =>
+  L.divIcon({ html: el("span", {}, text), className, iconSize: [size, size] });
+
+function movable(className, onMove, size = 28) {
+  const marker = L.marker([0, 0], { icon: iconOf(className, size), autoPanOnFocus: false });
   marker.on("dragstart", () => (marker.isHeld = true));
   marker.on("dragend", () => {
     marker.isHeld = false;
@@ -39,52 +45,74 @@ function movable(className, text, onMove, size = 30) {
   return marker.on("keydown", ({ originalEvent }) => nudge(marker, originalEvent, onMove));
 }
 
-function put(marker, place, label) {
+/** One that cannot move lets clicks through to the map, and takes no stop of the Tab key. */
+function put(marker, place, label, canMove) {
   if (!place) return marker.remove();
   if (!marker.isHeld) marker.setLatLng(toLatLng(place));
   const element = marker.addTo(map).getElement();
+  const isLive = canMove && !state.picking;
+  marker.dragging[isLive ? "enable" : "disable"]();
+  element.classList.toggle("leaflet-interactive", isLive);
   element.title = `${label}. Drag it, or use the arrow keys.`;
+  element.tabIndex = isLive ? 0 : -1;
+  element.setAttribute("role", isLive ? "button" : "img");
   return element.setAttribute("aria-label", label);
 }
 
 function spMarker(k) {
-  const marker = movable("sp", `${k + 1}`, (place, waitMs) => {
+  const marker = movable("sp", (place, waitMs) => {
     moveServicePoint(k, place);
     predictAfter(waitMs);
   });
   marker.on("dragstart", () => state.run?.kind === "plan" && edit()); // it would replace the SPs
-  return marker.on(
-    "click",
-    () => state.pointIndex !== null && update({ sightSp: k, tab: "inspect" }),
-  );
+  marker.on("keydown", ({ originalEvent: { key } }) => {
+    if (isAt("layout") && ["Delete", "Backspace"].includes(key)) deleteServicePoint(k);
+  });
+  return marker.on("click", () => state.pointIndex !== null && update({ sightSp: k }));
 }
+
+function markedSps() {
+  if (isAt("layout")) return blamedSps();
+  const hasSuspects = isAt("locate") && state.fix?.body.ranges_m;
+  return hasSuspects ? state.fix.suspect_ranges.map((number) => number - 1) : [];
+}
+
+/** A ring that nobody has asked for is only the search's start, so it waits for its own step. */
+export const shownSps = () =>
+  isAt("terrain", "where") && !state.points && !state.job ? [] : servicePoints();
 
 /** Markers are kept from one result to the next, and so is the keyboard's focus. */
 function showServicePoints(markers) {
-  const [points, blamed] = [servicePoints(), blamedSps()];
+  const [points, marked] = [shownSps(), markedSps()];
   for (const extra of markers.splice(points.length)) extra.remove();
   points.forEach((point, k) => {
-    put((markers[k] ??= spMarker(k)), point, spLabel(point, k));
-    markers[k].getElement().classList.toggle("blamed", blamed.includes(k));
+    put((markers[k] ??= spMarker(k)), point, spTitle(k), isAt("layout"));
+    markers[k].getElement().firstChild.textContent = spNumber(k);
+    markers[k].getElement().classList.toggle("blamed", marked.includes(k));
   });
 }
 
+function showSites(group) {
+  group.clearLayers();
+  for (const site of (isAt("takeoff", "fly") && state.sites?.sites) || []) {
+    const icon = iconOf("site-mark", 28, siteLetter(site));
+    const marker = L.marker(toLatLng(site), { icon, keyboard: false, zIndexOffset: 500 });
+    marker.on("click", () => takeSite(site)).addTo(group);
+  }
+}
+
 export function startMarkers() {
-  const sps = [];
-  const home = movable("home", "H", (place) => update({ home: place }));
-  const center = movable(
-    "center",
-    "",
-    (place, waitMs) => {
-      const wasAssessed = state.job || state.run || state.withdrawn;
-      setCenter(place);
-      if (wasAssessed) predictAfter(waitMs);
-    },
-    18,
-  );
-  // It stands on a sample point, which must stay within reach.
-  center.on("click", ({ latlng }) => map.fire("click", { latlng }));
-  watch(["revision", "center", "points", "job", "areaId"], () => showServicePoints(sps));
-  watch(["center", "terrainId"], () => put(center, state.center, "Search centre"));
-  watch(["home", "terrainId"], () => put(home, state.home, "Home"));
+  const [sps, leaders, sites] = [[], L.layerGroup().addTo(map), L.layerGroup().addTo(map)];
+  const home = movable("home", (place) => update({ home: place }));
+  const center = movable("center", setCenter, 20);
+  const part = () => partMarkers(sps, map.hasLayer(home) ? [home] : [], leaders);
+  const inputs = ["revision", "center", "points", "preview", "home", "terrainId"];
+  watch([...inputs, "job", "areaId", "paper", "order", "fix", "step", "picking"], () => {
+    showServicePoints(sps);
+    put(center, !isAt("locate") && state.center, "Centre of the search", isAt("where"));
+    put(home, state.home, "Home", isAt("takeoff"));
+    part();
+  });
+  watch(["sites", "step"], () => showSites(sites));
+  map.on("zoomend", part);
 }

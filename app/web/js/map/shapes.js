@@ -1,10 +1,9 @@
 // Lines and labels on the map. None of them takes a click.
 
 import { el } from "../core/dom.js";
-import { partsOf } from "../core/geo.js";
 import { state, watch } from "../core/state.js";
-import { minDistanceM } from "../inputs/request.js";
-import { valueOf } from "../inputs/settings.js";
+import { areaPreview, radiusM } from "../inputs/preview.js";
+import { polygonOf } from "./drawing.js";
 import { map, toLatLng } from "./view.js";
 
 const MOST_LABELS = 24;
@@ -14,39 +13,35 @@ const styled = (className, more) => ({ className, interactive: false, ...more })
 const line = (places, className) => L.polyline(places.map(toLatLng), styled(className));
 const dot = (place, className, radius) =>
   L.circleMarker(toLatLng(place), styled(className, { radius }));
-
-function outline(geometry, className) {
-  const parts = partsOf(geometry).map((rings) => rings.map((ring) => ring.map(toLatLng)));
-  return L.polygon(parts, styled(className));
-}
+const circle = (place, radius, className) =>
+  place && radius > 0 && L.circle(toLatLng(place), styled(className, { radius }));
 
 function searchArea() {
-  const { center, polygon, keepOut, job } = state;
-  const circle = (place, radius, className) =>
-    radius > 0 && L.circle(toLatLng(place), styled(className, { radius }));
-  const middle = center ?? job?.result.area.center;
+  const { center, job } = state;
+  const needs = (job?.request ?? areaPreview()?.settled)?.requirements;
+  const middle = center ?? job?.result.area.center ?? areaPreview()?.center;
   return [
-    polygon && outline(polygon, "search-area"),
-    center && circle(center, valueOf("area.radius_m"), "search-area"),
-    middle &&
-      circle(middle, job?.request.requirements.min_distance_m ?? minDistanceM(), "too-close"),
-    ...keepOut.map((zone) => outline(zone, "keep-out")),
+    circle(center, radiusM(), "search-area"),
+    circle(middle, needs?.min_distance_m, "too-close"),
   ];
 }
 
+/** A ring's moves would be a tangle that tells nothing: the pilot never chose that ring. */
 function planMoves() {
-  const best = state.run?.job?.best_so_far?.layout.points ?? [];
-  const moves = (state.job?.result.moves ?? []).filter(({ before }) => before);
+  const { run, job, step } = state;
+  const best = run?.job?.best_so_far?.layout.points ?? [];
+  const isOwn = step === "layout" && job?.request.layout.points;
+  const moves = ((isOwn && job.result.moves) || []).filter(({ before }) => before);
   return [
     ...best.map((point) => dot(point, "candidate", 8)),
     ...moves.map(({ before, after }) => after && line([before, after], "move")),
-    ...moves.map(({ before }) => dot(before, "before", 6)),
+    ...moves.map(({ before }) => dot(before, "before", 5)),
   ];
 }
 
 function inspected() {
   const { samples, pointIndex, sightSp, job } = state;
-  if (!samples || pointIndex === null || state.tab !== "inspect") return [];
+  if (!samples || pointIndex === null || state.step !== "layout") return [];
   const place = samples.placeOf(pointIndex);
   const sight = sightSp === null ? [] : [[place, job.result.service_points[sightSp]]];
   return [
@@ -61,7 +56,7 @@ const metresPerPixel = () =>
 
 function areaLabels() {
   const { samples, job, areaId } = state;
-  if (!samples) return [];
+  if (!samples || !state.paper || state.step !== "layout") return [];
   const widthPx = (samples.width * samples.spacing) / metresPerPixel();
   const room = Math.floor(widthPx / PX_PER_LABEL); // more would hide the map that they label
   const areas = job.result.hazardous_areas.filter(
@@ -76,8 +71,21 @@ function areaLabels() {
 }
 
 function route() {
-  const waypoints = state.route?.waypoints;
+  const waypoints = ["takeoff", "fly"].includes(state.step) && state.route?.waypoints;
   return waypoints ? [line(waypoints, "casing"), line(waypoints, "route")] : [];
+}
+
+function located() {
+  if (!state.fix || state.step !== "locate") return [];
+  const { region, position, spot, body, suspect_ranges: suspects } = state.fix;
+  const origins = body.measurements ?? state.job.result.service_points;
+  return [
+    ...(body.measurements ?? []).map((place) => dot(place, "before", 4)),
+    ...suspects.map((number) => position && line([position, origins[number - 1]], "suspect")),
+    region && polygonOf(region, "region"),
+    spot && dot(spot, "spot", 11),
+    position && dot(position, "position", 7),
+  ];
 }
 
 function draw(keys, shapesOf) {
@@ -91,9 +99,10 @@ function draw(keys, shapesOf) {
 }
 
 export function startShapes() {
-  draw(["revision", "center", "job"], searchArea);
-  draw(["run", "job"], planMoves);
-  draw(["samples", "pointIndex", "sightSp", "tab"], inspected);
-  map.on("zoomend", draw(["samples", "areaId"], areaLabels));
-  draw(["route"], route);
+  draw(["preview", "center", "polygon", "job"], searchArea);
+  draw(["run", "job", "step"], planMoves);
+  draw(["samples", "pointIndex", "sightSp", "step"], inspected);
+  map.on("zoomend", draw(["samples", "areaId", "paper", "step"], areaLabels));
+  draw(["route", "step"], route);
+  draw(["fix", "step"], located);
 }

@@ -3,14 +3,17 @@
 import { frameAt, partsOf, spanDeg, wrapped } from "../core/geo.js";
 import { state, watch } from "../core/state.js";
 import { areaPlace, currentTerrain } from "../core/terrains.js";
-import { servicePoints } from "../inputs/layout.js";
-import { valueOf } from "../inputs/settings.js";
+import { radiusM } from "../inputs/preview.js";
+import { shownSps } from "./markers.js";
 
-const LEGEND_PX = { x: 385, y: 115 };
+const LEGEND_PX = { x: 350, y: 66 };
+const UNKNOWN_RADIUS_M = 300; // only for the view, until the server has said
+const FIX_REACH_M = 60; // enough ground round a fix to see where it is
 const MARGIN_PX = 24;
 export const MAX_ZOOM = 21;
 export const map = L.map("map", {
   attributionControl: false,
+  editable: true,
   maxZoom: MAX_ZOOM,
   zoomSnap: 0.25,
   doubleClickZoom: false, // its first click would move the centre
@@ -39,58 +42,91 @@ export function showTerrain() {
   if (terrainBounds()) map.fitBounds(terrainBounds(), { animate: false, padding: [16, 16] });
 }
 
-function missionPlaces() {
-  const { center, polygon, route } = state;
-  const radiusM = Math.min(valueOf("area.radius_m"), 1e4);
-  const ends = [radiusM, -radiusM].flatMap((m) => [
-    [m, 0],
-    [0, m],
-  ]);
-  const rim = center ? ends.map((end) => frameAt(center).toPlace(...end)) : [];
-  const outline = polygon ? partsOf(polygon).flat(2) : rim;
-  return [...outline, ...servicePoints(), ...(route?.waypoints ?? [])];
+function areaPlaces() {
+  const { center, polygon } = state;
+  if (polygon) return partsOf(polygon).flat(2);
+  return center ? around(center, radiusM() ?? UNKNOWN_RADIUS_M) : [];
 }
 
-function missionBounds() {
-  return L.latLngBounds(missionPlaces().map(toLatLng));
+const around = (center, reachM) =>
+  [reachM, -reachM].flatMap((m) => [frameAt(center).toPlace(m, 0), frameAt(center).toPlace(0, m)]);
+
+/** What the step on show is about. */
+function missionPlaces() {
+  const { step, route, sites, home } = state;
+  const flight = [...(route?.waypoints ?? [home]), ...(sites?.sites ?? [])].filter(Boolean);
+  return [...areaPlaces(), ...shownSps(), ...(["takeoff", "fly"].includes(step) ? flight : [])];
 }
+
+const boundsOf = (places) => L.latLngBounds(places.map(toLatLng));
 
 /** Keeps clear of the legend, above it or beside it, whichever leaves the map larger. */
 function room() {
   const { x, y } = map.getSize();
   const isWide = Math.min(x - LEGEND_PX.x, y) > Math.min(x, y - LEGEND_PX.y);
   return {
-    paddingTopLeft: [MARGIN_PX + (isWide ? LEGEND_PX.x - MARGIN_PX : 0), MARGIN_PX],
+    paddingTopLeft: [isWide ? LEGEND_PX.x : MARGIN_PX, MARGIN_PX],
     paddingBottomRight: [MARGIN_PX, MARGIN_PX + (isWide ? 0 : LEGEND_PX.y)],
   };
 }
 
+function fit(bounds, padding) {
+  map.invalidateSize();
+  if (bounds.isValid()) map.fitBounds(bounds, { animate: false, maxZoom: 19, ...padding });
+}
+
 export function showMission() {
-  const bounds = missionBounds();
-  if (bounds.isValid()) map.fitBounds(bounds, { animate: false, maxZoom: 19, ...room() });
+  const bounds = boundsOf(missionPlaces());
+  // With ground all round, where keep-out zones are drawn.
+  if (state.step === "where" && bounds.isValid()) fit(bounds.pad(0.35));
+  else fit(bounds, room());
+}
+
+function showFix() {
+  const { region, position } = state.fix;
+  const places = [...(region ? partsOf(region).flat(2) : []), ...(position ? [position] : [])];
+  if (places.length) fit(boundsOf([...places, ...around(places.at(-1), FIX_REACH_M)]).pad(0.2));
 }
 
 function isInSight(place) {
   const [{ x, y }, size] = [map.latLngToContainerPoint(toLatLng(place)), map.getSize()];
   const isUnderLegend = x < LEGEND_PX.x && y > size.y - LEGEND_PX.y;
-  return x > 0 && y > 0 && x < size.x && y < size.y && !isUnderLegend;
+  return Math.min(x, y, size.x - x, size.y - y) > MARGIN_PX / 2 && !isUnderLegend;
 }
 
-/** Leaves the view alone where the user can already see the result, or has zoomed in on it. */
-function showIfLost() {
-  const bounds = missionBounds();
+/** Leaves the view alone where the user can already see it all, or, if `mayBeClose`, a part. */
+function showIfLost(mayBeClose) {
+  const bounds = boundsOf(missionPlaces());
+  if (!bounds.isValid()) return;
   const closer = map.getZoom() - map.getBoundsZoom(bounds);
-  const isCloseUp = closer > 0.5 && map.getBounds().intersects(bounds) && !state.route;
+  const isCloseUp = mayBeClose && closer > 0.5 && map.getBounds().intersects(bounds);
   if (closer < -1.25 || !(isCloseUp || missionPlaces().every(isInSight))) showMission();
+}
+
+function followRadius() {
+  let shownM;
+  watch(["preview"], () => {
+    if (state.center && radiusM() && radiusM() !== shownM) showMission();
+    shownM = radiusM();
+  });
+}
+
+function addScale() {
+  let scale = null;
+  watch(["unit"], () => {
+    const imperial = state.unit === "ft";
+    scale?.remove();
+    scale = L.control.scale({ imperial, metric: !imperial, position: "topright" }).addTo(map);
+  });
 }
 
 function addFitButton() {
   const control = L.control({ position: "topleft" });
   control.onAdd = () => {
     const bar = L.DomUtil.create("div", "leaflet-bar");
-    const fit = L.DomUtil.create("button", "fit", bar);
-    Object.assign(fit, { title: "Show the whole mission", textContent: "Fit" });
-    fit.onclick = () => (areaPlace() ? showMission() : showTerrain());
+    const whole = L.DomUtil.create("button", "", bar);
+    Object.assign(whole, { title: "Fit the whole mission in", textContent: "Fit" });
+    whole.onclick = () => (areaPlace() ? showMission() : showTerrain());
     L.DomEvent.disableClickPropagation(bar);
     return bar;
   };
@@ -98,15 +134,21 @@ function addFitButton() {
 }
 
 export function startView() {
-  L.control.scale({ imperial: false, position: "topright" }).addTo(map);
+  addScale();
   addFitButton();
+  followRadius();
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
   watch(["terrains"], () => !areaPlace() && showTerrain());
-  let isOpening = false;
-  watch(["run", "job", "route"], () => {
-    const hasArrived = state.job || state.run?.job;
-    if (isOpening && hasArrived) showMission();
-    else if (state.job) showIfLost();
-    isOpening = state.run?.kind === "opening";
+  let isNewGround = false;
+  watch(["run", "job"], () => {
+    const { run, job } = state;
+    if (isNewGround && (job || run?.job)) showMission();
+    else if (job) showIfLost(true);
+    isNewGround = run?.kind === "opening" || (run?.kind === "plan" && !run.job);
+    if (job?.kind === "plan") showMission();
+  });
+  watch(["step", "route", "sites", "fix"], () => {
+    if (state.step === "locate" && state.fix) showFix();
+    else if (state.job) showIfLost(false);
   });
 }

@@ -2,14 +2,16 @@
 
 import { $, button, el, fill, press, quiet, table } from "../core/dom.js";
 import { state, update, watch } from "../core/state.js";
-import { count, errorMetres, number, spLabel } from "../core/words.js";
+import { areaWords, bound, count } from "../core/words.js";
+import { plain } from "../core/plain.js";
+import { spLabel } from "../flight/order.js";
 import { predict } from "../inputs/form.js";
 import { moveServicePoint } from "../inputs/layout.js";
 
 const LISTED_AT_ONCE = 12;
 const VOTES = ["visibility_x", "visibility_y", "failure_x", "failure_y"];
 
-const chosenArea = () => state.job?.result.hazardous_areas[state.areaId - 1];
+const chosenArea = () => state.paper && state.job?.result.hazardous_areas[state.areaId - 1];
 const isByLevel = () => state.job.request.requirements.judge_by === "protection_level";
 
 /** The places in the layout of the SPs that the chosen area votes against. */
@@ -30,7 +32,7 @@ export function suspectOf(areaId) {
 
 export function chooseArea(areaId) {
   const worst = state.samples?.landmarks[areaId][isByLevel() ? "protection_level_m" : "eta_m"];
-  update({ areaId, pointIndex: worst ?? null, sightSp: suspectOf(areaId), tab: "inspect" });
+  update({ areaId, pointIndex: worst ?? null, sightSp: suspectOf(areaId) });
 }
 
 function renderList(listed = LISTED_AT_ONCE) {
@@ -51,15 +53,15 @@ function voteTable(area) {
   const blamed = blamedSps(area);
   const cell = (name, k) =>
     el(area.votes[name][k] ? "b.vote" : "span", {}, area.vote_weights[name][k].toFixed(2));
-  const rows = state.job.result.service_points.map((sp, k) => [
-    el(blamed.includes(k) ? "b.fails" : "span", {}, spLabel(sp, k)),
+  const rows = state.job.result.service_points.map((_, k) => [
+    el(blamed.includes(k) ? "b.fails" : "span", {}, spLabel(k)),
     ...VOTES.map((name) => cell(name, k)),
   ]);
   return table(["Votes", "Hidden x", "Hidden y", "Fault x", "Fault y"], rows);
 }
 
 function moveButton({ service_point: k, lat, lon, altitude_amsl_m }) {
-  return button(`Try the move of ${spLabel(state.job.result.service_points[k], k)}`, () => {
+  return button(`Try the move of ${spLabel(k)}`, () => {
     moveServicePoint(k, { lat, lon, altitude_m: altitude_amsl_m, altitude_reference: "amsl" });
     predict();
   });
@@ -69,27 +71,27 @@ const showPoint = () => $("#point").scrollIntoView();
 
 function detailsOf(area) {
   const worst = isByLevel()
-    ? `protection level ${errorMetres(area.worst_protection_level_m)}`
-    : `η* ${errorMetres(area.worst_eta_m)}`;
+    ? `protection level ${bound(area.worst_protection_level_m)}`
+    : `η* ${bound(area.worst_eta_m)}`;
   return [
-    el("h3", {}, `Area H${area.id}: ${number(area.area_m2)} m², worst ${worst}`),
-    button("The marked point and its profiles ↓", showPoint, { className: "link" }),
+    el("h3", {}, `Area H${area.id}: ${areaWords(area.area_m2)}, worst ${worst}`),
+    button("The marked point and its sight lines", showPoint, { className: "link" }),
     el(
       "ul.advice",
       {},
-      area.advice.map((sentence) => el("li", {}, sentence)),
+      area.advice.map((sentence) => el("li", {}, plain(sentence))),
     ),
     el("div.row.wrap", {}, area.tried_moves.map(moveButton)),
     voteTable(area),
     quiet(
-      "A weight over 0.5 blames that service point, red on the map, for the error east (x) or north (y).",
+      "A weight over 0.5 blames that hover point, red on the map, for the error east (x) or north (y).",
     ),
   ];
 }
 
 export function startAreas() {
   watch(["job"], () => renderList());
-  watch(["job", "areaId"], () => {
+  watch(["job", "areaId", "paper", "order", "unit"], () => {
     press($("#area-list"), state.areaId);
     fill($("#area"), chosenArea() && detailsOf(chosenArea()));
   });

@@ -1,9 +1,9 @@
 // The ground under a sight line or a route, as a small chart.
 
-import { metres } from "../core/words.js";
+import { length as lengthWords } from "../core/words.js";
 
 const [WIDTH, HEIGHT] = [340, 160];
-const PLOT = { left: 52, right: WIDTH - 6, top: 18, bottom: HEIGHT - 20 };
+const PLOT = { left: 56, right: WIDTH - 6, top: 18, bottom: HEIGHT - 20 };
 
 function svg(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -44,9 +44,9 @@ export function profileChart({ distance_m, ground_m, line_m, from, to }) {
     ...stretches(distance_m, line_m).map((s) =>
       svg("polyline", { class: "line", points: points(s) }),
     ),
-    text(PLOT.left - 5, PLOT.top + 4, "end", metres(high)),
-    text(PLOT.left - 5, PLOT.bottom, "end", metres(low)),
+    text(PLOT.left - 5, PLOT.top + 4, "end", lengthWords(high)),
+    text(PLOT.left - 5, PLOT.bottom, "end", lengthWords(low)),
     text(PLOT.left, HEIGHT - 4, "start", from),
-    text(PLOT.right, HEIGHT - 4, "end", `${to}, ${metres(length)}`),
+    text(PLOT.right, HEIGHT - 4, "end", `${to}, ${lengthWords(length)}`),
   );
 }

@@ -1,19 +1,43 @@
-// What a plan adds to a result: before and after, its moves, and remedies for a no-go.
+// What a plan adds to a result: what it changed, remedies for a no-go, and searching on.
 
 import { button, el, folded, quiet, table } from "../core/dom.js";
-import { edit } from "../core/state.js";
-import { count, errorMetres, metres, percent, verdictWord } from "../core/words.js";
-import { predict } from "../inputs/form.js";
+import { plain } from "../core/plain.js";
+import { edit, state } from "../core/state.js";
+import { bound, chance, count, length, limit, percent, verdictWord } from "../core/words.js";
+import { findLayout, predict } from "../inputs/form.js";
 import { inputsAfter, pointsOf } from "../inputs/request.js";
+import { overCeiling } from "./summary.js";
 
+const LONGEST_MORE_S = 120;
 const FIGURES = [
   ["Verdict", (side) => verdictWord(side.verdict)],
-  ["Service points", (side) => `${side.service_points.length}`],
-  ["Worst η*", (side) => errorMetres(side.eta_star_m)],
-  ["Protection level", (side) => errorMetres(side.protection_level_m)],
-  ["Fix probability", (side) => percent(side.fix_probability)],
-  ["Within the limit", (side) => percent(side.share_within_limit)],
+  ["Chance to locate", ({ field }) => (field ? chance(field.success_probability) : "unknown")],
+  ["Hover points", (side) => `${side.service_points.length}`],
 ];
+const PAPER_FIGURES = [
+  ["Worst η*", (side) => bound(side.eta_star_m)],
+  ["Protection level", (side) => bound(side.protection_level_m)],
+  ["Fix probability", (side) => percent(side.fix_probability)],
+];
+const REMEDIES = {
+  looser_limit: ({ requirements: { max_error_m: limitM, ...others } }) =>
+    !Object.keys(others).length &&
+    `Settle for ${limit(limitM)}. A second flight can then narrow it down.`,
+  higher_ceiling: ({ requirements: { max_height_m: ceilingM } }) =>
+    `Fly up to ${length(ceilingM)} above the ground. ` +
+    (overCeiling(ceilingM) || "Check that you may."),
+  smaller_area: ({ area }) =>
+    `Search only within ${length(area.radius_m)} of the centre. The rest is then not covered.`,
+};
+
+export const wasCutShort = (job) => Boolean(job.result.search?.cut_by_time_limit);
+
+/** From the layout that was reached, under the same limits, and for longer. */
+export function keepSearching() {
+  const { home, endurance_s, time_limit_s: spentS } = state.job.request.search;
+  const time_limit_s = Math.max(spentS, Math.min(2 * spentS, LONGEST_MORE_S));
+  findLayout({ home, endurance_s, time_limit_s });
+}
 
 function tryInputs(changes) {
   edit(changes);
@@ -25,48 +49,48 @@ export function remediesOf({ remedies }) {
     el(
       "div.card.remedy",
       {},
-      el("p", {}, remedy.message),
-      button("Apply and predict", () => tryInputs(inputsAfter(remedy))),
+      el("p", {}, REMEDIES[remedy.code]?.(remedy.changes) || plain(remedy.message)),
+      button("Do this", () => tryInputs(inputsAfter(remedy))),
     );
-  return remedies.length > 0 && [el("h3", {}, "What would help"), remedies.map(card)];
+  return remedies.length > 0 && [el("h3", {}, "Each of these gives a GO"), remedies.map(card)];
 }
 
 function moveWords({ name, action, distance_m, climb_m }) {
   if (action !== "moved") return `${name} ${action}`;
-  const climb = `${metres(Math.abs(climb_m))} ${climb_m < 0 ? "lower" : "higher"}`;
-  return `${name} moved ${metres(distance_m)}, and is ${climb}`;
+  const climb = `${length(Math.abs(climb_m))} ${climb_m < 0 ? "lower" : "higher"}`;
+  return `${name} moved ${length(distance_m)}, and is ${climb}`;
 }
 
-function offsetWords({ point_count, share_within_limit: share, worst_m }) {
-  if (share === null) return quiet("The area is too small to check between its sample points.");
-  return el(
-    share < 1 ? "p.notice" : "p",
-    {},
-    `Checked again at ${count(point_count, "place")} between the sample points: `,
-    `${percent(share)} within the limit, worst ${errorMetres(worst_m)}.`,
-  );
+function beforeAndAfter(figures, result) {
+  const rows = figures.map(([label, of]) => [label, of(result.start), el("b", {}, of(result))]);
+  return table(["", "Before", "After"], rows);
 }
 
-export function comparisonOf(result) {
-  const { start, moves, search } = result;
-  const rows = FIGURES.map(([label, of]) => [label, start && of(start), el("b", {}, of(result))]);
+export function changesOf({ result }) {
+  const { start, moves } = result;
+  if (!moves.length) return quiet("The search found nothing better than where it started.");
   const showStart = () => tryInputs({ points: pointsOf(start.service_points) });
-  return el(
-    "div",
-    { id: "comparison" },
-    offsetWords(result.offset_check),
-    start && [el("h3", {}, "Before and after"), table(["", "Before", "After"], rows)],
-    moves.length
-      ? folded(
-          count(moves.length, "change"),
-          el(
-            "ul",
-            {},
-            moves.map((move) => el("li", {}, moveWords(move))),
-          ),
-        )
-      : quiet("The search found nothing better than the starting layout."),
-    search.cut_by_time_limit && quiet("The search ran out of time. A longer one may do better."),
-    start && moves.length > 0 && button("Map the starting layout", showStart),
+  const fold = folded(
+    `What the search changed`,
+    start && beforeAndAfter(FIGURES, result),
+    el("ul", {}, ...moves.map((move) => el("li", {}, moveWords(move)))),
+    start && button("Go back to the starting layout", showStart),
   );
+  return Object.assign(fold, { id: "comparison" });
+}
+
+function checkWords(check, where) {
+  if (!Number.isFinite(check?.share_within_limit)) return null;
+  return quiet(
+    `Checked again at ${count(check.point_count, "place")} ${where}: `,
+    `${percent(check.share_within_limit)} within the limit, worst ${bound(check.worst_m)}.`,
+  );
+}
+
+export function paperChangesOf({ result }) {
+  return [
+    checkWords(result.offset_check, "between the sample points"),
+    checkWords(result.fine_check, "on a finer grid"),
+    result.start && [el("h3", {}, "Before and after"), beforeAndAfter(PAPER_FIGURES, result)],
+  ];
 }

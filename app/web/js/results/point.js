@@ -3,74 +3,83 @@
 import { getJson, withQuery } from "../core/api.js";
 import { $, button, el, errorBox, fill, press, quiet, table } from "../core/dom.js";
 import { latestOnly, state, update, watch } from "../core/state.js";
-import {
-  clearanceMetres,
-  degrees,
-  errorMetres,
-  metres,
-  number,
-  percent,
-  spLabel,
-} from "../core/words.js";
+import { bound, chance, clearance, degrees, length, number, percent } from "../core/words.js";
+import { inOrder, spLabel, spNumber, spTitle } from "../flight/order.js";
 import { suspectOf } from "./areas.js";
 import { profileChart } from "./chart.js";
 
 const STATUS_WORDS = {
-  false_alarm_budget_spent: "Unbounded: too often only three ranges are heard.",
-  no_service: "Unbounded: the system is silent or always alarms.",
-  undetectable_fault: "η* is unbounded: a likely fault cannot be detected.",
-  no_terrain: "Not assessed: the terrain has a void here or under a sight line.",
+  false_alarm_budget_spent: "The error has no bound: too often only three ranges are heard.",
+  no_service: "The error has no bound: the system is silent or always alarms.",
+  undetectable_fault: "η* has no bound: a likely fault cannot be detected.",
+  no_terrain: "Not assessed: the terrain has a gap here or under a sight line.",
   too_many_events: "Not assessed: there are too many doubtful links.",
 };
 const nextSignal = latestOnly();
 
 export function inspectPoint(pointIndex) {
-  const areaId = state.samples.hazardous_area[pointIndex];
-  const isNewArea = areaId && !(areaId === state.areaId && state.tab === "inspect");
-  update({ pointIndex, areaId, sightSp: suspectOf(areaId) ?? state.sightSp ?? 0, tab: "inspect" });
+  const areaId = state.paper ? state.samples.hazardous_area[pointIndex] : 0;
+  const isNewArea = areaId && areaId !== state.areaId;
+  const first = inOrder(state.job.result.service_points)[0];
+  update({ pointIndex, areaId, sightSp: suspectOf(areaId) ?? state.sightSp ?? first });
   $(isNewArea ? "#area" : "#point").scrollIntoView();
 }
 
-function figuresOf(samples, index) {
-  const status = samples.statusOf(index);
-  const error = (name) => errorMetres(samples[name][index]);
-  const chip = (sp, k) =>
-    button(`${k + 1}`, () => update({ sightSp: k }), {
-      value: k,
-      "aria-label": `Profile to ${spLabel(sp, k)}`,
-    });
+function paperRows(samples, index) {
+  const error = (name) => bound(samples[name][index]);
   return [
-    el("h3", {}, `Point at ${degrees(samples.placeOf(index))}`),
-    status !== "ok" && el("p.error", {}, STATUS_WORDS[status] ?? status),
+    ["η*", error("eta_m")],
+    ["η* east, north", `${error("eta_x_m")}, ${error("eta_y_m")}`],
+    ["Protection level", error("protection_level_m")],
+    ["Fix probability", percent(samples.fix_probability[index])],
+  ];
+}
+
+function figuresOf(samples, index) {
+  const [status, chances] = [samples.statusOf(index), samples.success_probability];
+  const isSaid = state.paper ? status !== "ok" : status === "no_terrain";
+  const chip = (k) =>
+    button(`${spNumber(k)}`, () => update({ sightSp: k }), {
+      value: k,
+      "aria-label": `Sight line to ${spLabel(k)}`,
+    });
+  const close = button("Close", () => update({ pointIndex: null, sightSp: null }));
+  return [
+    el("div.row.spread", {}, el("h3", {}, `At ${degrees(samples.placeOf(index))}`), close),
+    isSaid && el("p.error", {}, STATUS_WORDS[status] ?? "Not assessed."),
     table(null, [
-      ["η*", error("eta_m")],
-      ["η* east, north", `${error("eta_x_m")}, ${error("eta_y_m")}`],
-      ["Protection level", error("protection_level_m")],
-      ["Fix probability", percent(samples.fix_probability[index])],
-      ["Ground", metres(samples.ground_m[index])],
+      ...(chances && status !== "no_terrain"
+        ? [["Chance to locate them here", `about ${chance(chances[index])}`]]
+        : []),
+      ...(state.paper ? paperRows(samples, index) : []),
+      ["Ground", length(samples.ground_m[index])],
     ]),
-    el("h3", {}, "Terrain profile to service point"),
-    el("div.chips", {}, state.job.result.service_points.map(chip)),
+    el("h3", {}, "Sight line to hover point"),
+    el("div.chips", {}, inOrder(state.job.result.service_points).map(chip)),
   ];
 }
 
 function renderPoint() {
   const { samples, pointIndex, job } = state;
-  const worst = button("Show the worst point", () => inspectPoint(job.result.worst_point.index));
-  const hint = [quiet("Click the coloured map for a point's figures and terrain profiles."), worst];
+  const worst = button("Show the worst place", () => inspectPoint(job.result.worst_point.index));
+  const hint = el("div.row.wrap", {}, worst);
   fill($("#point"), samples && (pointIndex === null ? hint : figuresOf(samples, pointIndex)));
+  press($("#point"), state.sightSp);
 }
 
 function profileOf(profile, label) {
   const { distance_m, ground_m, sight_line_m, clearance_m } = profile;
-  const chance = (share) => (share === null ? "unknown" : `${number(100 * share, 1)}%`);
+  const share = (value) => (value === null ? "unknown" : `${number(100 * value, 1)}%`);
+  const byPaper = [
+    ["In sight", share(profile.los_probability)],
+    ["Heard by reflection only", share(profile.nlos_probability)],
+    ["Not heard", share(profile.blockage_probability)],
+  ];
   return [
     profileChart({ distance_m, ground_m, line_m: sight_line_m, from: "Person", to: label }),
     table(null, [
-      ["Least clearance", el(clearance_m > 0 ? "b" : "b.fails", {}, clearanceMetres(clearance_m))],
-      ["In sight", chance(profile.los_probability)],
-      ["Heard by reflection only", chance(profile.nlos_probability)],
-      ["Not heard", chance(profile.blockage_probability)],
+      ["Clears the ground by", el(clearance_m > 0 ? "b" : "b.fails", {}, clearance(clearance_m))],
+      ...(state.paper ? byPaper : []),
     ]),
   ];
 }
@@ -80,16 +89,16 @@ async function renderProfile() {
   const [signal, box] = [nextSignal(), $("#profile")];
   press($("#point"), k);
   if (point === null) return fill(box);
-  fill(box, el("div.pending", {}, quiet("Loading the profile…")));
+  fill(box, el("div.pending", {}, quiet("Loading the sight line…")));
   try {
     const profile = await getJson(withQuery(job.links.profile, { point, sp: k + 1 }), signal);
-    fill(box, profileOf(profile, spLabel(job.result.service_points[k], k)));
+    fill(box, profileOf(profile, spTitle(k)));
   } catch (problem) {
     if (!signal.aborted) fill(box, errorBox(problem));
   }
 }
 
 export function startPoint() {
-  watch(["samples", "pointIndex"], renderPoint);
-  watch(["pointIndex", "sightSp"], renderProfile);
+  watch(["samples", "pointIndex", "paper", "unit", "order"], renderPoint);
+  watch(["pointIndex", "sightSp", "paper", "unit", "order"], renderProfile);
 }

@@ -1,89 +1,88 @@
-// The verdict's reasons, warnings and figures.
+// The verdict in a pilot's terms: its reasons, its warnings and what the flight can achieve.
 
-import { $, button, el, fill, quiet, table } from "../core/dom.js";
-import { state, update, watch } from "../core/state.js";
-import { count, errorMetres, metres, number, percent } from "../core/words.js";
-import { findLayout, withFieldLinks } from "../inputs/form.js";
-import { chooseArea } from "./areas.js";
-import { comparisonOf, remediesOf } from "./plan.js";
+import { $, el, fill, notices, quiet, table } from "../core/dom.js";
+import { isOfThePaper, worded } from "../core/plain.js";
+import { state, watch } from "../core/state.js";
+import { bound, chance, length, limit, moment, number, shortId } from "../core/words.js";
+import { changesOf, remediesOf } from "./plan.js";
 
-function figuresOf({ request: { requirements: needs }, result }) {
-  function errorRow(label, value, unjudgedBy) {
-    if (needs.judge_by === unjudgedBy) return [label, errorMetres(value), "not judged"];
-    const passes = value !== null && value <= needs.max_error_m;
-    return [label, mark(errorMetres(value), passes), `≤ ${number(needs.max_error_m, 2)} m`];
-  }
-  const { fix_probability: fix, share_within_limit: share } = result;
-  const leastFix = needs.min_fix_probability;
-  return table(
-    ["", "Found", "Needed"],
-    [
-      errorRow("Worst η*", result.eta_star_m, "protection_level"),
-      errorRow("Worst protection level", result.protection_level_m, "eta_star"),
-      [
-        "Mean fix probability",
-        mark(percent(fix), fix >= leastFix),
-        `≥ ${number(100 * leastFix, 4)}%`,
-      ],
-      ["Points within the limit", mark(percent(share), share === 1), "100%"],
-    ],
-  );
+let usualCeilingM;
+
+export const overCeiling = (heightM) =>
+  heightM > usualCeilingM + 0.5 &&
+  `That is over the ${length(usualCeilingM)} that most countries allow: check that you are exempt.`;
+
+/** The server warns only of the job's own ceiling, which a remedy may have raised. */
+export function ceilingWarning({ result }) {
+  const topM = Math.max(...result.service_points.map((sp) => sp.height_above_ground_m));
+  const isSaid = result.warnings.some(({ code }) => code === "service_point_too_high");
+  const words = !isSaid && overCeiling(topM);
+  const message = `The drone hovers up to ${length(topM)} above the ground. ${words}`;
+  return words ? [{ code: "over_usual_ceiling", message }] : [];
 }
 
-const mark = (text, passes) => el(passes ? "b" : "b.fails", {}, text);
-
-function scopeOf({ request, result }) {
-  const limit = request.requirements.max_error_m;
-  return el(
-    "p.scope",
-    {},
-    `The verdict covers only the ${count(result.point_count, "sample point")}, `,
-    `${number(result.area.spacing_m, 2)} m apart. The limit holds on each axis, so `,
-    `${number(limit, 2)} m allows ${number(limit * Math.SQRT2, limit < 10 ? 1 : 0)} m diagonally.`,
-  );
-}
-
-function nextSteps({ kind, result }) {
-  const areas = result.hazardous_areas.length;
-  const primary = { className: "primary" };
-  return el(
-    "div.row.wrap",
-    {},
-    result.verdict === "go" && button("Plan the flight", () => update({ tab: "fly" }), primary),
-    result.verdict !== "go" &&
-      kind !== "plan" &&
-      button("Find a better layout", findLayout, primary),
-    areas > 0 && button(`Inspect ${count(areas, "hazardous area")}`, () => chooseArea(1)),
-  );
-}
-
-const GLOSSARY = [
-  ["η*", "The smallest error from a fault that is sure to be detected. It leaves out noise."],
-  ["Protection level", "The error, noise included, that almost never passes without an alarm."],
-  ["Fix probability", "The chance that a flight gives a sound position."],
+export const pilotWarnings = (job) => [
+  ...ceilingWarning(job),
+  ...job.result.warnings.filter((warning) => !isOfThePaper(warning)),
 ];
 
+export const reasonList = (reasons) =>
+  reasons.length > 0 &&
+  el("ul.reasons", {}, ...reasons.map((reason) => el("li.error", {}, worded(reason))));
+
+function figuresOf({ request: { requirements: needs }, result }) {
+  const { field, service_points: sps } = result;
+  const heights = sps.map((sp) => sp.height_above_ground_m);
+  const span = new Set([Math.min(...heights), Math.max(...heights)].map((each) => length(each)));
+  const forecast = field && [
+    [`Chance to locate within ${limit(needs.max_error_m)}`, chance(field.success_probability)],
+    ["Chance needed", `${number(100 * needs.min_success_probability, 2)}%`],
+    [
+      "Half of flights locate within",
+      field.median_bound_m === null ? "no useful distance" : bound(field.median_bound_m, 0),
+    ],
+  ];
+  const rows = [
+    ...(forecast ?? []),
+    ["Hover points", `${sps.length}`],
+    ["Above the ground", [...span].join(" to ")],
+  ];
+  return table(null, rows.map(([label, value]) => [label, el("b", {}, value)]));
+}
+
+function scopeOf({ request, result: { field } }) {
+  const limitM = request.requirements.max_error_m;
+  return quiet(
+    field &&
+      `The chance is for a person anywhere in the area, give or take ` +
+        `${Math.ceil(100 * field.success_uncertainty)} in 100, and real ground may differ by more. `,
+    `The limit holds east–west and north–south, so ${limit(limitM)} allows `,
+    `${length(limitM * Math.SQRT2, limitM < 10 ? 1 : 0)} diagonally.`,
+  );
+}
+
 function summaryOf(job) {
-  const { reasons, warnings, terrain } = job.result;
+  const { reasons, terrain } = job.result;
+  const stamp = [job.name, terrain.name, moment(job.finished_at), shortId(job.id)];
   return [
-    reasons.length > 0 &&
-      el(
-        "ul.reasons",
-        {},
-        reasons.map(({ message }) => el("li", {}, withFieldLinks(message))),
-      ),
+    reasonList(reasons),
     job.kind === "plan" && remediesOf(job.result),
-    warnings.map(({ message }) => el("p.notice", {}, withFieldLinks(message))),
-    nextSteps(job),
-    reasons.length > 0 && quiet("Or drag a numbered service point, and the map is computed again."),
     figuresOf(job),
+    notices(pilotWarnings(job)),
     scopeOf(job),
-    job.kind === "plan" && comparisonOf(job.result),
-    GLOSSARY.map(([term, meaning]) => quiet(el("b", {}, `${term}. `), meaning)),
-    quiet(el("b", {}, "Terrain. "), `${terrain.name}, cells of ${metres(terrain.cell_size_m)}.`),
+    job.kind === "plan" && changesOf(job),
+    quiet("Click the coloured map to see a place's sight lines."),
+    quiet(stamp.filter(Boolean).join(" · ")),
   ];
 }
 
-export function startSummary() {
-  watch(["job"], () => fill($("#summary"), state.job && summaryOf(state.job)));
+const WITHOUT_JOB =
+  "The drone hovers at points all round the area, and measures its distance to their phone from " +
+  "each. Find a layout places those points so that the terrain hides as little as it can.";
+
+export function startSummary({ components: { schemas } }) {
+  usualCeilingM = schemas.Requirements.properties.max_height_m.default;
+  watch(["job", "unit", "order", "step"], () =>
+    fill($("#summary"), state.job ? summaryOf(state.job) : el("p", {}, WITHOUT_JOB)),
+  );
 }

@@ -4,9 +4,10 @@ import { getJson, withQuery } from "../core/api.js";
 import { $, button, el, errorBox, fill, quiet } from "../core/dom.js";
 import { addressOf, goTo, hasMap } from "../core/jobs.js";
 import { latestOnly, state } from "../core/state.js";
-import { moment, verdictWord } from "../core/words.js";
-import { downloads } from "./files.js";
+import { moment, shortId, verdictWord } from "../core/words.js";
+import { downloads } from "../results/files.js";
 
+const KINDS = { plan: "layout found", prediction: "layout checked" };
 const PAGE_SIZE = 20;
 const nextSignal = latestOnly();
 
@@ -21,7 +22,7 @@ function linkTo(job, title) {
 }
 
 function rowOf(job, signal) {
-  const title = job.name || `Job ${job.id.slice(0, 8)}`;
+  const title = job.name || `Job ${shortId(job.id)}`;
   const onShow = job.id === state.job?.id && " · on show";
   const chart = job.links.chart_png ?? job.links.stanford_png;
   const outcome = job.verdict ? verdictWord(job.verdict) : job.status;
@@ -33,7 +34,7 @@ function rowOf(job, signal) {
       "div.title",
       {},
       hasMap(job) ? linkTo(job, title) : title,
-      quiet(`${job.kind} · ${moment(job.created_at)}`, onShow),
+      quiet(`${KINDS[job.kind] ?? job.kind} · ${moment(job.created_at)} · ${shortId(job.id)}`, onShow),
     ),
     chart && downloads([["Chart", chart]], signal),
   );

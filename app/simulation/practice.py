@@ -1,0 +1,63 @@
+"""Made-up ranges for a spot of the pilot's choice, to practise locating without a flight."""
+
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from app.errors import InvalidRequest
+from app.field import flights
+from app.missions.base import MAX_DISTANCE_M, Input, Notice, Position, bounded
+from app.missions.field_scene import places_m, radio_of
+from app.missions.finished import Finished
+from app.positioning.models import Fix
+from app.positioning.terrain import FixTerrain
+from app.terrain.sightlines import UP
+
+_UNDERFOOT_M = 2.0  # ground this near the person hides nothing
+_SIMULATED = Notice(code="simulated", message="SIMULATED for practice: nobody is here.")
+
+
+class PracticeRequest(Input):
+    spot: Position = Field(description="Where the person is taken to lie.")
+    seed: int | None = Field(None, ge=0, le=2**53, description="Default: new noise each time.")
+
+
+class PracticeRanges(BaseModel):
+    simulated: bool = Field(True, description="Always true.")
+    spot: Position
+    ranges_m: list[float | None] = Field(description="For each SP. Null was not heard.")
+
+
+def practice_ranges(finished: Finished, request: PracticeRequest) -> PracticeRanges:
+    """One flight of the field trial, with the job's own terrain standing for the truth."""
+    mission, spot, sps_m = finished.mission, request.spot, places_m(finished.mission)
+    place_m = np.array([mission.frame.to_local(spot.lat, spot.lon)], float)
+    nowhere = InvalidRequest(
+        "The terrain does not cover that spot and its sight lines. Choose one in the search area.",
+        field="spot",
+    )
+    if not np.hypot(*place_m[0]) <= MAX_DISTANCE_M:
+        raise nowhere
+    if np.isnan(finished.terrain.file.ground_m(spot.lat, spot.lon)):
+        raise nowhere
+    scene = FixTerrain(mission, finished.terrain, sps_m).scene_under([place_m])
+    phone = scene.on_ground(*place_m.T)[0]
+    phone[:, UP] += mission.field.device_height_m
+    clearance_m = scene.window.clearances_m(phone, scene.sps(), _UNDERFOOT_M)
+    if np.isnan(clearance_m).any():
+        raise nowhere
+    true_m, random = flights.distances_m(phone, sps_m), np.random.default_rng(request.seed)
+    (ranges_m,) = flights.measure(radio_of(mission), true_m, clearance_m <= 0, random)
+    return PracticeRanges(
+        simulated=True, spot=spot, ranges_m=[bounded(each) for each in ranges_m.round(2)]
+    )
+
+
+def as_practice(finished: Finished, fix: Fix) -> tuple[Finished, Fix]:
+    """Marked so that no file passes for a real fix, or replaces one on a team's map."""
+    name = f"SIMULATED {(finished.name or '').removeprefix('SIMULATED')}"
+    return (
+        replace(finished, name=" ".join(name.split()), job_id=f"practice-{finished.job_id}"),
+        fix.model_copy(update={"warnings": [_SIMULATED, *fix.warnings]}),
+    )

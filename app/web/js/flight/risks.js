@@ -1,0 +1,72 @@
+// A route's risks, each with the server's warnings about it.
+
+import { el, notices } from "../core/dom.js";
+import { worded } from "../core/plain.js";
+import { state } from "../core/state.js";
+import { clearance, length, minutes, number, percent, setting } from "../core/words.js";
+import { ceilingWarning } from "../results/summary.js";
+
+const GRAVE = [
+  "endurance_exceeded",
+  "return_hits_ground",
+  "return_cut_short",
+  "return_not_checked",
+  "clearance_not_kept",
+];
+
+export function returnWords(heightM) {
+  if (heightM === null) return "not known";
+  return heightM > 0 ? `${setting(heightM)} or more` : "any will do";
+}
+
+function timeWords({ flight_time_s: flightS, endurance_s: batteryS }) {
+  return minutes(flightS) + (batteryS ? ` of ${number(batteryS / 60, 1)}` : ", battery not given");
+}
+
+const span = (lowM, highM) => `${length(lowM, 0, Math.floor)} to ${length(highM, 0, Math.ceil)}`;
+
+function rowsOf(route) {
+  return [
+    {
+      label: "Flight time",
+      value: timeWords(route),
+      codes: /^(endurance_exceeded|long_flight|speed_capped)$/,
+      isUnknown: route.within_endurance === null,
+    },
+    {
+      label: "Safe return height",
+      value: returnWords(route.safe_return_height_m),
+      codes: /^(return_|check_return_height)/,
+      isUnknown: route.safe_return_height_m === null,
+    },
+    {
+      label: "Height above home",
+      value: span(route.least_height_above_home_m, route.greatest_height_above_home_m),
+      codes: /^(below_home|far_above_home)$/,
+    },
+    {
+      label: "Height above ground",
+      value: `${clearance(route.least_clearance_m, 0)} to ${length(route.greatest_height_m)}`,
+      codes: /^(clearance_not_kept|above_ceiling|over_usual_ceiling|terrain_coarse)$/,
+    },
+    {
+      label: "In your sight",
+      value: `${percent(route.share_in_sight, 0)} of the route`,
+      codes: /^(control_link|transit)_hidden$/,
+    },
+  ];
+}
+
+/** `isBrief` leaves the warnings' words for the next step, where the mission is. */
+export function risksOf(route, isBrief) {
+  const [rows, warnings] = [rowsOf(route), [...route.warnings, ...ceilingWarning(state.job)]];
+  function item({ label, value, codes, isUnknown }) {
+    const own = warnings.filter(({ code }) => codes.test(code));
+    const isGrave = own.some(({ code }) => GRAVE.includes(code));
+    const kind = isGrave ? "grave" : own.length ? "warned" : isUnknown ? "unknown" : "fine";
+    const said = isBrief ? [] : own.map((warning) => el("p", {}, worded(warning)));
+    return el(`li.risk.${kind}`, {}, el("span", {}, label), el("b", {}, value), said);
+  }
+  const others = warnings.filter(({ code }) => !rows.some(({ codes }) => codes.test(code)));
+  return [el("ul.risks", {}, rows.map(item)), !isBrief && notices(others)];
+}
