@@ -31,6 +31,16 @@ def hillshade_tile(terrain: TerrainFile, z: int, x: int, y: int) -> bytes:
 
 def tile_heights_m(terrain: TerrainFile, z: int, x: int, y: int) -> tuple[Floats, float]:
     """The smoothed ground under a tile and one more pixel all round, and a pixel's side."""
+    return _tile_heights_m(_hashable(terrain), z, x, y)
+
+
+def _hashable(terrain: TerrainFile) -> TerrainFile:
+    grid = replace(terrain.grid, transform=tuple(terrain.grid.transform))  # a list has no hash
+    return TerrainFile(terrain.path, grid)
+
+
+@lru_cache(maxsize=48)  # a screenful, at 0.5 MB each: its contours follow its hillshade
+def _tile_heights_m(terrain: TerrainFile, z: int, x: int, y: int) -> tuple[Floats, float]:
     grid = terrain.grid
     cols, rows = grid.to_pixel(*_pixel_places(z, x, y))
     inside = grid.holds(cols, rows)
@@ -104,9 +114,8 @@ def _overview_step(grid: Grid) -> int:
 
 def _overview(terrain: TerrainFile) -> Heights:
     """One pass over the file serves every low zoom. Tiles that arrive meanwhile wait for it."""
-    grid = replace(terrain.grid, transform=tuple(terrain.grid.transform))  # a list has no hash
     with _overview_lock:
-        return _read_overview(TerrainFile(terrain.path, grid))
+        return _read_overview(terrain)
 
 
 @lru_cache(maxsize=4)

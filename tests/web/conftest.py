@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from tests.support.service import Server
-from tests.web.driver import Operator
+from tests.web.driver import BY_FIELD, Operator
 
 KEY = "a-test-key"
 
@@ -39,6 +39,14 @@ def visit(browser):
     for operator in operators:
         assert operator.unexpected_errors() == []
         assert operator.outside_requests() == []
+
+
+@pytest.fixture(scope="package")
+def flyable(server, on_plain):
+    """A go by the field."""
+    job = server.run("predictions", {**on_plain, **BY_FIELD})
+    assert job["verdict"] == "go"
+    return job
 
 
 @pytest.fixture(scope="package")

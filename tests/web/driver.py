@@ -4,9 +4,12 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.support import axe
+
 PATIENCE_MS = 120_000  # it only ends a hang
 LAPTOP = {"width": 1366, "height": 768}
 TABLET = {"width": 768, "height": 1024}
+PHONE = {"width": 390, "height": 760}
 expect.set_options(timeout=PATIENCE_MS)
 
 _ON_SCREEN = """async (place) => {
@@ -18,10 +21,21 @@ _COLOR_AT = """([layer, x, y]) => {
         const box = tile.getBoundingClientRect();
         const [u, v] = [(x - box.x) / box.width, (y - box.y) / box.height];
         if (u < 0 || u >= 1 || v < 0 || v >= 1) continue;
-        const color = [...tile.getContext("2d").getImageData(256 * u, 256 * v, 1, 1).data];
+        const pixel = tile.getContext("2d").getImageData(tile.width * u, tile.height * v, 1, 1);
+        const color = [...pixel.data];
         if (color[3]) return color;
     }
 }"""
+_DROP = """([selector, name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
+    document.querySelector(selector).dispatchEvent(drop);
+}"""
+# A name of the API or a word of the paper. Autopilots' own settings, in capitals, are allowed.
+_JARGON = r"\b[a-z]+_[a-z_]+\b|η|[Pp]rotection level|[Uu]nbounded|hazardous|undefined|NaN|null"
+
+BY_FIELD = {"requirements": {"judge_by": "field"}, "layout": {"ring": {"count": 12}}}
 
 
 def as_file(name, content):
@@ -31,12 +45,21 @@ def as_file(name, content):
 class Operator:
     def __init__(self, browser, server, path, viewport=LAPTOP, **context):
         self.server, self.errors, self.requests, self._allowed = server, [], [], []
+        context["permissions"] = ["clipboard-read", "clipboard-write"]
         self.page = page = browser.new_context(viewport=viewport, **context).new_page()
+        self._has_touch = context.get("has_touch", False)
         page.set_default_timeout(PATIENCE_MS)
-        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        page.on("console", self._on_console)
         page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
         page.context.on("request", lambda request: self.requests.append(request))
+        # The page asks about whatever is typed or pointed at, and some of that is refused.
+        self._asks = re.compile(r"/v1/previews$|/elevation\?")
         page.goto(server.url + path)
+
+    def _on_console(self, line):
+        is_answer = "status of 422" in line.text and self._asks.search(line.location["url"])
+        if line.type == "error" and not is_answer:
+            self.errors.append(line.text)
 
     def allow(self, pattern):
         """Chromium logs every refusal and lost connection, however the page deals with it."""
@@ -55,8 +78,46 @@ class Operator:
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=isinstance(name, str))
 
+    def step(self, name):
+        self["#steps"].get_by_role("button", name=name).click()
+
     def field(self, path):
-        return self[f'[data-field="{path}"]']
+        """With its step and its folds opened."""
+        control = self[f':is(#where-step, #layout-step, #takeoff-step) [data-field="{path}"]']
+        step = control.evaluate("control => control.closest('section').id").removesuffix("-step")
+        if not self[f"#{step}-step"].is_visible():
+            self[f"#steps [value={step}]"].click()
+        while (
+            folds := self["details:not([open])"].filter(has=self[f'[data-field="{path}"]'])
+        ).count():
+            folds.first.locator("> summary").click()
+        return control
+
+    def choose_terrain(self, terrain_id):
+        self.step("Terrain")
+        self["#terrain"].select_option(terrain_id)
+        self.step("Where")
+
+    def paste(self, selector, text):
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self[selector].press("ControlOrMeta+a")
+        self[selector].press("ControlOrMeta+v")
+
+    def clipboard(self):
+        return self.page.evaluate("navigator.clipboard.readText()")
+
+    def drop(self, name, text, on="#map"):
+        self.page.evaluate(_DROP, [on, name, text])
+
+    def check_screen(self, may_cite_the_paper=False):
+        """Accessible in both themes, in a pilot's words, and no wider than the window."""
+        for _ in range(2):
+            assert axe.violations(self.page) == []
+            self["#dark"].evaluate("toggle => toggle.click()")
+        if not may_cite_the_paper:
+            assert re.findall(_JARGON, self["body"].inner_text()) == []
+        width_px = self.page.evaluate("document.documentElement.scrollWidth")
+        assert width_px == self.page.viewport_size["width"]
 
     def ready(self):
         expect(self["main"]).not_to_have_attribute("inert", "")
@@ -77,7 +138,11 @@ class Operator:
         return self.job()
 
     def predict(self):
-        return self.job_after(self.button("Predict").click)
+        self.step("Layout")
+        return self.job_after(self.button("Check these points").click)
+
+    def find_layout(self):
+        return self.job_after(self.button("Find a layout").click)
 
     def on_screen(self, place):
         offset = self.page.evaluate(_ON_SCREEN, {"lat": place["lat"], "lon": place["lon"]})
@@ -85,7 +150,9 @@ class Operator:
         return box["x"] + offset["x"], box["y"] + offset["y"]
 
     def click_map(self, place):
-        self.page.mouse.click(*self.on_screen(place))
+        self.page.evaluate("scrollTo(0, 0)")
+        press = self.page.touchscreen.tap if self._has_touch else self.page.mouse.click
+        press(*self.on_screen(place))
 
     def color_at(self, place, layer="heat"):
         """Red, green, blue and alpha, once that place has been painted."""
@@ -107,12 +174,13 @@ class Operator:
     def download(self, label):
         with self.page.expect_download() as started:
             self.button(label).click()
+        self.file_name = started.value.suggested_filename
         return started.value.path().read_bytes()
 
 
-def open_job(visit, server, request):
-    """A tab on a job that was submitted through the API, and that job."""
-    job = server.run("predictions", request)
-    operator = visit(server, f"/#job={job['id']}")
+def open_job(visit, server, request, **context):
+    """A tab on a job, or on a request that is first run through the API; and that job."""
+    job = request if "id" in request else server.run("predictions", request)
+    operator = visit(server, f"/#job={job['id']}", **context)
     operator.job()
     return operator, job

@@ -22,7 +22,9 @@ def test_the_key_is_asked_for_and_travels_only_in_a_header(visit, keyed):
     operator.page.reload()
     operator.job()
     assert operator.color_at(DEMO_CENTER, "hillshade")[3] == 255
-    operator.page.get_by_label("Fly and files").check()
+    operator.step("Fly")
+    operator["#files summary"].click()
+    assert b"<html" in operator.download("Full briefing")
     assert operator.download("Map picture").startswith(b"\x89PNG")
     for request in operator.requests:
         assert KEY not in request.url + (request.post_data or "")
@@ -31,12 +33,14 @@ def test_the_key_is_asked_for_and_travels_only_in_a_header(visit, keyed):
 
 def test_a_lost_connection_says_so_and_recovers(visit, server):
     operator = visit(server, "/#job=0123")
-    operator.allow("404|net::ERR_")
+    operator.allow("404|422|net::ERR_")
     detail = server.client.get("/v1/jobs/0123").json()["detail"]
-    expect(operator["#status .error"]).to_have_text(detail)
+    expect(operator["#status .failed"]).to_have_text(detail)
+    operator.choose_terrain("demo")
     operator.page.context.set_offline(True)
     operator["#place"].fill("{lat}, {lon}".format(**DEMO_CENTER))
-    operator.button("Predict").click()
+    operator.step("Layout")
+    operator.button("Check these points").click()
     expect(operator["#offline"]).to_be_visible()
     operator.page.context.set_offline(False)
     assert operator.job()["request"]["area"]["center"] == DEMO_CENTER

@@ -10,12 +10,6 @@ from tests.support import terrain
 from tests.web.driver import as_file, open_job
 
 MARKUP = "<img src=x onerror=alert(1)><b>Ann</b>"
-_DROP = """([name, text]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([text], name));
-    const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
-    document.querySelector("#map").dispatchEvent(drop);
-}"""
 PLACES = [(46.5 + 0.004 * n, 9 + 0.006 * e) for n, e in ((1, 0), (0, 1), (-1, 0), (0, -1), (1, 1))]
 
 
@@ -24,26 +18,28 @@ def test_a_refused_terrain_offers_the_field_that_settles_it(visit, server):
     operator.allow("422")
     head = "ncols 30\nnrows 30\nxllcorner 600000\nyllcorner 5200000\ncellsize 10\n"
     rows = "\n".join(" ".join(str(900 + x + 0.5 * y) for x in range(30)) for y in range(30))
-    operator.page.evaluate(_DROP, ["slope.asc", head + rows])
-    expect(operator["#terrain-files .error"]).to_contain_text("epsg")
-    expect(operator.page.get_by_label("EPSG code")).to_be_focused()
+    operator.drop("slope.asc", head + rows)
+    expect(operator["#terrain-files .error"]).to_contain_text("EPSG code")
+    expect(operator["#terrain-files"].get_by_label("EPSG code")).to_be_focused()
+    operator.check_screen()
     operator.page.keyboard.type("32632\n")
     expect(operator["#terrain option:checked"]).to_have_text("slope.asc")
     # The same answer could misplace the next file.
-    operator.page.evaluate(_DROP, ["other.asc", head + rows])
-    expect(operator["#terrain-files .error"]).to_contain_text("epsg")
+    operator.drop("other.asc", head + rows)
+    expect(operator["#terrain-files .error"]).to_contain_text("EPSG code")
 
 
 def test_an_imported_layout_keeps_its_height_when_dragged(visit, server, on_hills):
     operator = visit(server).ready()
     operator.allow("422")
-    operator["#terrain"].select_option(on_hills["terrain_id"])
+    operator.choose_terrain(on_hills["terrain_id"])
     operator["#place"].fill("46.5 9")
     table = "lat,lon,altitude\n" + "".join(f"{lat},{lon},1150\n" for lat, lon in PLACES)
     operator["#import-files input[type=file]"].set_input_files(as_file("sps.csv", table.encode()))
-    operator["#import-files"].get_by_label("Altitude reference").select_option("amsl")
+    operator["#import-files"].get_by_label("Heights are above").select_option("amsl")
     operator.button("Try again").click()
-    expect(operator["#imported"]).to_contain_text("Imported 5 service points")
+    expect(operator["#imported"]).to_contain_text("Imported 5 hover points")
+    operator.step("Layout")
     job = operator.job_after(lambda: operator.drag(operator[".sp"].first, -50, 0))
     place = dict(zip(("lat", "lon"), PLACES[0], strict=True))
     ground = server.client.get(f"/v1/terrains/{on_hills['terrain_id']}/elevation", params=place)
@@ -55,31 +51,32 @@ def test_an_imported_layout_keeps_its_height_when_dragged(visit, server, on_hill
 
 def test_a_dropped_outline_becomes_the_area(visit, server, on_plain):
     operator = visit(server).ready()
-    operator["#terrain"].select_option(on_plain["terrain_id"])
+    operator.choose_terrain(on_plain["terrain_id"])
     corners = [[8.999, 46.499], [9.002, 46.499], [9.0, 46.501], [8.999, 46.499]]
     outline = json.dumps({"type": "Polygon", "coordinates": [corners]})
-    operator.page.evaluate(_DROP, ["area.geojson", outline])
+    operator.drop("area.geojson", outline)
     expect(operator["#imported"]).to_contain_text("Imported an outline")
     assert operator.predict()["request"]["area"]["polygon"]["type"] == "Polygon"
-    expect(operator[".sp"]).to_have_count(8)
+    expect(operator[".sp"]).to_have_count(12)
+    operator.field("area.center").fill("46.5 9")
+    expect(operator["#imported"]).to_be_empty()
 
 
 def test_refusals_show_in_place(visit, server, on_plain):
     operator, _ = open_job(visit, server, on_plain)
     operator.allow("422")
-    operator["#settings summary"].click()
-    expect(operator.page.get_by_label("Frequency (Hz)")).to_have_attribute("placeholder", "1.5e9")
+    expect(operator.field("model.frequency_hz")).to_have_attribute("placeholder", "1.5e9")
     operator.field("requirements.min_distance_m").fill("250")
-    operator["#settings summary"].click()
-    expect(operator["#changed"]).to_have_text("1 changed")
-    operator.button("Predict").click()
-    expect(operator["#status .error"]).to_contain_text("needs distant service points")
+    operator["#settings > summary"].click()
+    expect(operator["#changed"]).to_have_text("2 changed")  # it is judged by the paper, too
+    operator.button("Check these points").click()
+    expect(operator["#status .failed"]).to_contain_text("raise “Nearest to the centre” to")
     expect(operator.field("requirements.min_distance_m")).to_be_focused()
 
     operator.button("Reset to the defaults").click()
     operator.field("requirements.max_error_m").press_sequentially("5e")
-    operator.button("Predict").click()
-    expect(operator["#status .error"]).to_have_text("Maximum error (m) is not a number.")
+    operator.button("Find a layout").click()
+    expect(operator["#status .failed"]).to_have_text("Locate within (m) is not a number.")
 
     operator["#place"].fill("46 75N 9 0E")
     operator["#place"].press("Enter")
@@ -93,16 +90,56 @@ def test_names_stay_text(visit, server):
     points = [{"lat": lat, "lon": lon, "altitude_m": 5, "name": MARKUP} for lat, lon in PLACES]
     request = {"terrain_id": stored["id"], "name": MARKUP, "area": {"center": terrain.CENTER}}
     operator, job = open_job(visit, server, {**request, "layout": {"points": points}})
-    for selector in ("#status", "#terrain", ".reasons", "#placed"):
+    for selector in ("#summary", "#terrain", "#summary .reasons", "#placed", "#ranges"):
         expect(operator[selector]).to_contain_text(MARKUP)
-    operator.page.get_by_label("Inspect", exact=True).check()
-    operator.button("Show the worst point").click()
+    operator.button("Show the worst place").click()
     expect(operator["#profile svg"]).to_contain_text(MARKUP)
     operator.field("area.radius_m").fill("100")
-    operator.button("Earlier jobs").click()
+    operator.button("Earlier").click()
     link = operator[f'#jobs a[href$="{job["id"]}"]']
     expect(link).to_have_text(MARKUP)
     expect(operator["img[src=x]"]).to_have_count(0)
+    expect(operator["#jobs li"].filter(has_text=MARKUP).first).to_contain_text(job["id"][-8:])
+    operator.check_screen(may_cite_the_paper=True)
     link.click()
     assert operator.job()["id"] == job["id"]
     expect(operator.field("area.radius_m")).to_have_value(re.compile("^$"))
+
+
+def test_a_message_with_two_places_asks_which(visit, server, on_plain):
+    operator = visit(server).ready()
+    operator.allow("422")
+    operator.choose_terrain(on_plain["terrain_id"])
+    operator.paste("#place", "Car at 46.4951, 8.9952\nI am at 46.5012, 9.0023")
+    operator.button(re.compile(r"46\.50120")).click()
+    expect(operator["#understood"]).to_contain_text("46.50120° N, 9.00230° E")
+
+
+def test_a_wide_area_refits_the_map_and_asks_for_a_first_of_two_flights(visit, server, on_plain):
+    operator = visit(server).ready()
+    operator.choose_terrain(on_plain["terrain_id"])
+    operator.paste("#place", "46.5, 9.0")
+    expect(operator["#map .search-area"]).to_be_in_viewport(ratio=1)
+    operator.field("area.radius_m").fill("900")
+    expect(operator.field("requirements.max_error_m")).to_have_attribute("placeholder", "150")
+    expect(operator["#area-remarks"]).to_contain_text("two flights")
+    box = operator["#map"].bounding_box()
+    for north_m in (-900, 900):
+        assert 0 < operator.on_screen(terrain.at(0, north_m))[1] - box["y"] < box["height"]
+    request = operator.predict()["request"]
+    assert (request["requirements"]["max_error_m"], request["area"]["spacing_m"]) == (150, 40)
+
+
+def test_feet_are_typed_and_shown_but_metres_are_sent(visit, server, flyable):
+    operator, _ = open_job(visit, server, flyable)
+    operator.field("area.radius_m").fill("101")
+    operator.button("Feet").click()
+    expect(operator.page.get_by_label("Search radius (ft)")).to_have_value("331.36")
+    operator.page.get_by_label("Locate within (ft)").fill("100")
+    request = operator.predict()["request"]
+    assert request["area"]["radius_m"] == 101
+    assert request["requirements"]["max_error_m"] == pytest.approx(30.48)
+    operator.button("Dark").click()
+    operator.page.reload()
+    expect(operator["#status"]).to_contain_text("within 100 ft")
+    expect(operator["html"]).to_have_attribute("data-theme", "dark")

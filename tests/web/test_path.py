@@ -1,96 +1,125 @@
-"""The operator's path, from a terrain file to a mission."""
+"""The pilot's path, from a terrain file and a message to a mission and a located person."""
 
 import json
+import math
 import re
 
 import pytest
 from playwright.sync_api import expect
+from pyproj import Geod, Transformer
 
 from tests.support import terrain
-from tests.web.driver import TABLET, as_file, open_job
+from tests.web.driver import LAPTOP, PHONE, TABLET, as_file, open_job
 
-HOME = {"lat": 46.4975, "lon": 8.9965}
+MESSAGE = "Fell and hurt my ankle, 01:12.\nLat 46.50000 Lon 9.00000 accuracy 210 m\nBattery 9%"
+HOME = terrain.at(-150, -280)
+PERSON_M = 40, -60
+_TO_XYZ = Transformer.from_crs(4979, 4978).transform
+_LOITERS = 16, 19  # MAVLink's waypoint and timed loiter, each with its time first
 
 
-def heights_m(job):
-    return [sp["height_above_ground_m"] for sp in job["result"]["service_points"]]
+def metres_apart(place, lat, lon):
+    return Geod(ellps="WGS84").inv(place["lon"], place["lat"], lon, lat)[2]
 
 
-def add_terrain_and_predict(operator):
-    operator["#terrain-files input[type=file]"].set_input_files(
-        as_file("ridges.tif", terrain.geotiff(lambda *at: terrain.hills(*at) + 7)[1])
-    )
-    expect(operator["#terrain option:checked"]).to_have_text("ridges.tif")
-    expect(operator["#terrain-facts"]).to_contain_text("948 to 1,065 m")
+def hovers_of(plan):
+    """Latitude, longitude and height above sea level, in the order of a QGroundControl file."""
+    home_m = plan["mission"]["plannedHomePosition"][2]
+    stops = [item["params"] for item in plan["mission"]["items"] if item["command"] in _LOITERS]
+    return [(lat, lon, home_m + up_m) for time_s, *_, lat, lon, up_m in stops if time_s]
+
+
+def add_terrain_and_message(operator, ground):
+    operator.step("Terrain")
+    file = as_file("ridges.tif", terrain.geotiff(ground)[1])
+    with operator.page.expect_response("**/v1/terrains") as uploaded:
+        operator["#terrain-files input[type=file]"].set_input_files(file)
+    expect(operator["#terrain"]).to_have_value(uploaded.value.json()["id"])
+    expect(operator["#terrain-facts"]).to_contain_text(re.compile(r"Heights 9\d\d\sm to 1,0\d\d"))
     assert operator.color_at(terrain.CENTER, "hillshade")[3] == 255
-    operator.click_map({"lat": 46.503, "lon": 9.002})
-    expect(operator["#place"]).to_have_value(re.compile(r"46\.50[23]\d+, 9\.00[12]\d+"))
-    operator["#place"].fill("46°30'N 9°0'E")
-    operator.field("area.radius_m").fill("190")
-    expect(operator["#understood"]).to_contain_text("degrees and minutes: 46.50000° N, 9.00000° E")
-    return operator.predict()
+    operator.check_screen()
+    operator.button("Next: where they are").click()
+    operator.paste("#place", MESSAGE)
+    expect(operator["#understood"]).to_contain_text("46.50000° N, 9.00000° E, accurate to 210 m")
+    expect(operator.field("area.radius_m")).to_have_attribute("placeholder", "210")
+    operator.check_screen()
 
 
-def inspect_first_area(operator, job):
-    area, points = job["result"]["hazardous_areas"][0], operator.server.points(job)
-    index = points["hazardous_area"].index(1)
-    operator.click_map({"lat": points["lat"][index], "lon": points["lon"][index]})
-    expect(operator["#area"]).to_contain_text(area["advice"][0])
-    expect(operator["#area tbody tr"]).to_have_count(8)
-    votes = zip(*area["votes"].values(), strict=True)
-    blamed = [str(k) for k, against in enumerate(votes, 1) if any(against)]
-    assert blamed
-    expect(operator[".sp.blamed"]).to_have_text(blamed)
-    expect(operator["#point"]).to_contain_text(f"{points['lat'][index]:.6f}")
-    operator.button("Profile to SP5").click()
-    expect(operator["#profile svg"]).to_contain_text("SP5")
+def find_layout(operator):
+    operator.field("search.time_limit_s").fill("120")  # so that a slow machine finishes too
+    job = operator.find_layout()
+    chance = math.floor(100 * min(job["result"]["field"]["success_probability"], 0.99) + 1e-9)
+    expect(operator["#status p"]).to_have_text(f"GO: {chance}% chance to locate them within 20 m")
+    for selector in ("#verdict", "#map", "#legend", "#actions"):
+        expect(operator[selector]).to_be_in_viewport(ratio=0.99)
+    assert job["request"]["area"]["radius_m"] == 210
+    operator["#settings > summary"].click()
+    operator.check_screen()
+    return job
 
 
-def fly(operator, job):
-    operator.button("Plan the flight").click()
-    operator.button("Place home").click()
+def take_off(operator, job):
+    operator.button("Next: take-off").click()
     operator.click_map(HOME)
-    expect(operator["#route"]).to_contain_text("Least clearance")
+    operator.field("endurance_s").fill("45")
+    expect(operator["#takeoff-risks"]).to_contain_text(re.compile(r"\d+\smin of 45"))
+    operator.check_screen()
+    operator.button("Next: fly").click()
+    for risk in (
+        "Safe return height",
+        "Height above home",
+        "In your sight",
+        "replaces the vehicle",
+    ):
+        expect(operator["#route"]).to_contain_text(risk)
+    operator.check_screen()
     plan = json.loads(operator.download("Mission for QGroundControl"))
-    home = plan["mission"]["plannedHomePosition"][:2]
-    assert home == pytest.approx(list(HOME.values()), abs=1e-4)
-    assert operator.download("Mission for Mission Planner").startswith(b"QGC WPL")
-    assert b"<html" in operator.download("Briefing")
-    assert operator.download("Points (CSV)").count(b"\n") > job["result"]["point_count"]
+    assert job["id"][-8:] in operator.file_name
+    assert metres_apart(HOME, *plan["mission"]["plannedHomePosition"][:2]) < 15
+    return plan
 
 
-def test_from_a_terrain_file_to_a_mission(visit, server):
-    operator = visit(server).ready()
-    first = add_terrain_and_predict(operator)
-    assert (first["verdict"], first["request"]["area"]["radius_m"]) == ("no_go", 190)
-    reasons = [reason["message"] for reason in first["result"]["reasons"]]
-    expect(operator[".reasons li"]).to_have_text(reasons)
-    expect(operator[".scope"]).to_contain_text("20 m allows 28 m diagonally")
-    expect(operator[".band.limit"]).to_have_text("Limit 20 m")
-    expect(operator[".sp"]).to_have_text(list("12345678"))
-    operator["#layers"].get_by_label("Fix probability").check()
-    expect(operator[".band.limit"]).to_have_text("Limit 95%")
-    inspect_first_area(operator, first)
+def check_numbers_follow_the_mission(operator, job, hovers):
+    for k, sp in enumerate(job["result"]["service_points"]):
+        number = next(n for n, at in enumerate(hovers, 1) if metres_apart(sp, *at[:2]) < 1)
+        expect(operator[".sp"].nth(k)).to_have_text(str(number))
 
-    dragged = operator.job_after(lambda: operator.drag(operator[".sp"].nth(2), 20, -40))
-    before, after = (job["result"]["service_points"][2] for job in (first, dragged))
-    assert after["north_m"] > before["north_m"] + 30
-    assert heights_m(dragged) == pytest.approx([100] * 8)
 
-    # Few points and ample time, so that the search finds its go on a slow machine too.
-    operator["#settings summary"].click()
-    operator.field("search.time_limit_s").fill("120")
-    operator.field("area.spacing_m").fill("30")
-    operator.field("requirements.max_spacing_m").fill("30")
-    plan = operator.job_after(operator.button("Find a layout").click)
-    expect(operator["#comparison tbody tr"].first).to_have_text("VerdictNO-GOGO")
-    assert any(request.url.endswith(plan["links"]["events"]) for request in operator.requests)
-    fly(operator, plan)
+def locate(operator, hovers, ground):
+    person = terrain.at(*PERSON_M)
+    phone = _TO_XYZ(person["lat"], person["lon"], ground(*PERSON_M) + 0.5)
+    ranges_m = [math.dist(phone, _TO_XYZ(*hover)) for hover in hovers]
+    ranges_m[2] += 90  # a reflection
+    operator.button("Next: locate").click()
+    operator.paste("#ranges-text", "\n".join(f"{range_m:.1f}" for range_m in ranges_m))
+    expect(operator["#suspects"]).to_contain_text(
+        re.compile(r"point\s3\b.* is (8|9)\d\sm too long")
+    )
+    expect(operator["#status"]).to_contain_text(re.compile("Located|Narrowed down"))
+    expect(operator["#status"]).to_be_in_viewport(ratio=0.99)
+    expect(operator["#map .region"]).to_be_in_viewport(ratio=1)
+    expect(operator["#ranges .suspect label"]).to_have_text(re.compile(r"Point\s3\b"))
+    operator.button("Copy Degrees").click()
+    assert metres_apart(person, *map(float, operator.clipboard().split(","))) < 8
+    assert b"SIMULATED" not in operator.download("TAK (CoT)")
+    operator.check_screen()
 
-    operator.page.reload()
-    assert operator.job()["id"] == plan["id"]
-    again = operator.predict()
-    assert heights_m(again) == pytest.approx(heights_m(plan))
+
+@pytest.mark.parametrize(
+    ("lift_m", "device"),
+    [(7, {"viewport": LAPTOP}), (8, {"viewport": PHONE, "has_touch": True, "is_mobile": True})],
+    ids=["desktop", "phone"],
+)
+def test_from_a_terrain_file_and_a_message_to_a_located_person(visit, server, lift_m, device):
+    def ground(east_m, north_m):
+        return 0.6 * terrain.hills(east_m, north_m) + 400 + lift_m
+
+    operator = visit(server, **device).ready()
+    add_terrain_and_message(operator, ground)
+    job = find_layout(operator)
+    hovers = hovers_of(take_off(operator, job))
+    check_numbers_follow_the_mission(operator, job, hovers)
+    locate(operator, hovers, ground)
 
 
 def test_by_keyboard_at_tablet_width(visit, server, on_plain):
@@ -104,48 +133,84 @@ def test_by_keyboard_at_tablet_width(visit, server, on_plain):
                 return
         raise AssertionError(f"Tab never reaches {target}")
 
-    operator["#terrain"].select_option(on_plain["terrain_id"])
+    operator.choose_terrain(on_plain["terrain_id"])
     tab_to(operator["#map"])
     keys.press("Enter")
-    tab_to(operator["#place"])
+    tab_to(operator["#steps [value=layout]"])
+    keys.press("Enter")
+    tab_to(operator.button("Check these points"))
     first = operator.job_after(lambda: keys.press("Enter"))
     assert first["request"]["area"]["center"] == pytest.approx(terrain.CENTER, abs=1e-3)
     tab_to(operator[".sp"].first)
     moved = operator.job_after(lambda: keys.press("Shift+ArrowUp"))
     assert moved["result"]["service_points"][0]["north_m"] == pytest.approx(450, abs=0.2)
     expect(operator[".sp"].first).to_be_focused()
-    for selector in ("#verdict", "#predict", "#legend", "#map"):
+    fewer = operator.job_after(lambda: keys.press("Delete"))
+    assert len(fewer["result"]["service_points"]) == 11
+    for selector in ("#verdict", "#actions", "#legend", "#map"):
         expect(operator[selector]).to_be_in_viewport(ratio=0.99)
     assert page.evaluate("document.documentElement.scrollWidth") == TABLET["width"]
 
 
-def test_a_no_go_has_no_mission_without_consent(visit, server, on_hills):
-    operator, _ = open_job(visit, server, on_hills)
-    operator.page.get_by_label("Fly and files").check()
-    operator["#home"].fill("46.4975, 8.9965")
-    operator["#home"].press("Enter")
-    expect(operator["#route"]).to_contain_text("A NO-GO has no mission")
-    operator["#allow-no-go"].check()
-    expect(operator.button("Mission for QGroundControl")).to_be_visible()
-    operator.predict()
-    expect(operator["#allow-no-go"]).not_to_be_checked()
-    expect(operator[".mission"]).to_have_count(0)
-
-
-def test_advice_and_remedies_can_be_tried(visit, server, on_hills, on_plain):
-    operator, job = open_job(visit, server, on_hills)
+def test_the_papers_figures_are_one_click_away(visit, server, on_hills):
+    operator, job = open_job(visit, server, {**on_hills, "requirements": {"judge_by": "field"}})
+    operator.check_screen()
+    operator["#paper > summary"].click()
+    expect(operator["#paper-verdict"]).to_have_text("NO-GO")
+    expect(operator["#paper .reasons li"]).to_have_count(len(job["result"]["paper"]["reasons"]))
+    expect(operator["#paper-figures"]).to_contain_text("Worst protection level")
     area = next(area for area in job["result"]["hazardous_areas"] if area["tried_moves"])
-    move = area["tried_moves"][0]
-    operator.page.get_by_label("Inspect", exact=True).check()
     operator.button(f"H{area['id']}").click()
+    expect(operator["#area tbody tr"]).to_have_count(8)
+    votes = zip(*area["votes"].values(), strict=True)
+    blamed = [str(k) for k, against in enumerate(votes, 1) if any(against)]
+    expect(operator[".sp.blamed"]).to_have_text(blamed)
+    operator.button(re.compile(r"Sight line to point\s5")).click()
+    expect(operator["#profile svg"]).to_contain_text(re.compile(r"Point\s5"))
+    operator.check_screen(may_cite_the_paper=True)
+    assert not re.search(r"[a-z]_[a-z]", operator["#paper"].inner_text())
+
+    move = area["tried_moves"][0]
     tried = operator.job_after(operator.button(re.compile("Try the move")).first.click)
     moved = tried["result"]["service_points"][move["service_point"]]
     assert all(moved[name] == move[name] for name in ("lat", "lon", "altitude_amsl_m"))
 
-    hopeless = {"requirements": {"max_error_m": 2}, "search": {"time_limit_s": 0.2}}
-    plan = server.run("plans", {**on_plain, **hopeless})
+
+def test_a_search_cut_short_says_so_and_goes_on(visit, server, on_hills):
+    search = {"time_limit_s": 0.1, "max_count": 9}
+    request = {**on_hills, "requirements": {"judge_by": "field"}, "search": search}
+    operator, plan = open_job(visit, server, server.run("plans", request))
+    expect(operator["#summary"]).to_contain_text("ran out of time")
+    more = operator.job_after(operator.button("Keep searching").click)["request"]
+    assert (more["search"]["time_limit_s"], more["search"]["max_count"]) == (0.2, 9)
+    places = [sp["lat"] for sp in plan["result"]["service_points"]]
+    assert [point["lat"] for point in more["layout"]["points"]] == places
+
+
+def test_a_remedy_over_the_legal_ceiling_says_so_before_and_after(visit, server, on_hills):
+    request = {**on_hills, "requirements": {"max_height_m": 30}, "search": {"max_count": 8}}
+    plan = server.run("plans", {**request, "search": {"time_limit_s": 0.1}})
+    high = server.run("predictions", {**on_hills, "layout": {"ring": {"altitude_m": 320}}})
+    remedy = {
+        "code": "higher_ceiling",
+        "changes": {"requirements": {"max_height_m": 320}},
+        "layout": high["result"]["layout"],
+    }
+    plan["result"]["remedies"] = [remedy]  # which of them the planner finds depends on its time
+    operator = visit(server).ready()
+    operator.page.route(f"**/v1/jobs/{plan['id']}", lambda route: route.fulfill(json=plan))
     operator.page.goto(f"{server.url}/#job={plan['id']}")
-    expect(operator[".remedy"].first).to_contain_text(plan["result"]["remedies"][0]["message"])
-    expect(operator["#comparison"]).to_contain_text("between the sample points")
-    mended = operator.job_after(operator.button("Apply and predict").first.click)
-    assert (plan["verdict"], mended["verdict"]) == ("no_go", "go")
+    expect(operator[".remedy"]).to_contain_text("over the 120 m that most countries allow")
+    mended = operator.job_after(operator.button("Do this").click)
+    assert (mended["verdict"], mended["request"]["requirements"]["max_height_m"]) == ("go", 320)
+    expect(operator["#summary"]).to_contain_text("up to 320 m above the ground. That is over")
+    expect(operator["#status"]).to_contain_text("warning")
+
+
+def test_the_demos_example_is_a_go(visit, server):
+    operator = visit(server).ready()
+    operator.choose_terrain("demo")
+    operator.button("Try the example").click()
+    operator.field("search.time_limit_s").fill("120")
+    assert operator.find_layout()["verdict"] == "go"
+    expect(operator["#summary"]).to_contain_text("do not fly by it")

@@ -3,6 +3,8 @@
 import re
 
 import numpy as np
+import pytest
+from PIL import ImageColor
 from playwright.sync_api import expect
 from rasterio import Affine, MemoryFile
 
@@ -10,7 +12,7 @@ from app.missions.demo import DEMO_CENTER, DEMO_SITE
 from app.terrain.frame import Frame
 from tests.support import terrain
 from tests.support.service import until
-from tests.web.driver import open_job
+from tests.web.driver import BY_FIELD, open_job
 
 
 def looks_safe(color):
@@ -25,13 +27,12 @@ def place_of(points, index):
 
 def test_any_edit_withdraws_the_verdict_and_back_restores_both(visit, server, on_plain):
     operator, job = open_job(visit, server, on_plain)
-    operator["#settings summary"].click()
     edits = [
-        lambda: operator["#place"].press("4"),
+        lambda: operator.field("area.center").press("4"),
         lambda: operator.field("area.radius_m").fill("150"),
         lambda: operator.field("layout.ring.altitude_reference").select_option("center"),
         lambda: operator.field("model.noise_power_dbm").fill("-90"),
-        lambda: operator["#terrain"].select_option("demo"),
+        lambda: operator.choose_terrain("demo"),
     ]
     for edit in edits:
         edit()
@@ -39,6 +40,7 @@ def test_any_edit_withdraws_the_verdict_and_back_restores_both(visit, server, on
         assert (operator.page.title(), operator.page.url) == ("Etastar", f"{server.url}/")
         operator.page.go_back()
         assert operator.job()["id"] == job["id"]
+    operator.field("area.radius_m").fill("200")
     assert operator.predict()["request"] == job["request"]
 
 
@@ -59,9 +61,12 @@ def test_late_answers_are_dropped(visit, server, on_plain):
         until(lambda: page.wait_for_timeout(1) or not wanted)
 
     page.route(re.compile("/v1/(jobs|predictions)"), intercept)
-    hold("/points", operator.button("Predict").click)
+    check = operator.button("Check these points").click
+    operator.field("layout.ring.altitude_m").fill("99")
+    hold("/points", check)
     hold(go["id"], page.go_back)
-    hold("/predictions", operator.button("Predict").click)
+    operator.field("layout.ring.altitude_m").fill("98")
+    hold("/predictions", check)
     operator.field("layout.ring.altitude_m").fill("5")
     newer = operator.predict()
     with page.expect_response("**/cancel"):  # of the job that nobody wants any more
@@ -72,7 +77,6 @@ def test_late_answers_are_dropped(visit, server, on_plain):
 
 def test_an_edit_cancels_a_running_plan(visit, server, on_hills):
     operator, job = open_job(visit, server, on_hills)
-    operator["#settings summary"].click()
     operator.field("area.spacing_m").fill("3")
     operator.field("search.time_limit_s").fill("600")
     operator.field("requirements.max_error_m").fill("3")
@@ -83,15 +87,14 @@ def test_an_edit_cancels_a_running_plan(visit, server, on_hills):
     operator.field("area.radius_m").fill("150")
     assert plan_id != job["id"]
     assert server.job(plan_id, 120)["status"] == "cancelled"
-    expect(operator["#status"]).to_contain_text("The inputs have changed")
+    expect(operator["#status"]).to_contain_text("The search has changed")
 
 
 def test_a_reopened_job_derives_its_defaults_again(visit, server):
     given = {"model": {"min_snr_db": 3}, "layout": {"ring": {"count": 9}}}
     operator, _ = open_job(visit, server, {**DEMO_SITE, **given})
     expect(operator["#summary"]).to_contain_text("nobody gave its height error")
-    operator.button("model.terrain_sigma_m").click()
-    expect(operator.field("model.terrain_sigma_m")).to_be_focused()
+    expect(operator["#summary"]).to_contain_text("Set “Terrain height error, for the paper”.")
     operator.field("area.radius_m").fill("250")
     operator.field("requirements.max_error_m").fill("30")
     job = operator.predict()
@@ -103,7 +106,7 @@ def test_a_reopened_job_derives_its_defaults_again(visit, server):
     )
     assert (ring["count"], job["request"]["model"]["min_snr_db"]) == (9, 3)
     assert "terrain_sigma_assumed" in [warning["code"] for warning in job["result"]["warnings"]]
-    expect(operator[".caution"]).to_contain_text("warnings")
+    expect(operator["#status"]).to_contain_text("warnings")
 
 
 def test_a_deleted_terrain_keeps_its_map_but_not_its_sigma(visit, server):
@@ -116,32 +119,38 @@ def test_a_deleted_terrain_keeps_its_map_but_not_its_sigma(visit, server):
     operator.job()
     expect(operator["#terrain-facts"]).to_contain_text("has been deleted")
     assert operator.color_at(terrain.CENTER, "hillshade")[3] == 255
-    operator["#terrain"].select_option("demo")
+    operator.choose_terrain("demo")
     operator["#place"].fill("{lat}, {lon}".format(**DEMO_CENTER))
     warnings = operator.predict()["result"]["warnings"]
     assert "terrain_sigma_assumed" in [warning["code"] for warning in warnings]
 
 
-def test_unbounded_and_unassessed_points_look_safe_in_no_layer(visit, server):
+def test_each_point_has_the_colour_that_the_server_gives_it(visit, server):
     def holed(east_m, north_m):
         return np.where(np.hypot(east_m, north_m + 190) < 8, np.nan, terrain.hills(east_m, north_m))
 
     stored = server.upload(terrain.geotiff(holed))
-    request = {"terrain_id": stored["id"], "area": {"center": terrain.CENTER}}
+    request = {"terrain_id": stored["id"], "area": {"center": terrain.CENTER}, **BY_FIELD}
     operator, job = open_job(visit, server, {**request, "layout": {"ring": {"altitude_m": 70}}})
     points = server.points(job)
-    surest = {}  # for each status, the point that would look best by its fix probability
-    for index in np.argsort(points["fix_probability"]):
-        surest[points["status"][index]] = place_of(points, index)
-    eta_m = np.array(points["eta_m"], float)
-    surest["ok"] = place_of(
-        points, np.nanargmin(eta_m + 1e3 * (1 - np.array(points["fix_probability"])))
-    )
-    assert {"ok", "no_terrain", "undetectable_fault"} <= set(surest)
-    for layer in ("η*", "Protection level", "Fix probability"):
-        operator["#layers"].get_by_label(layer).check()
-        safe = [status for status, at in surest.items() if looks_safe(operator.color_at(at))]
-        assert safe == ["ok"], layer
+    expect(operator["#status"]).to_contain_text("NO-GO")
+    operator["#paper > summary"].click()
+    seen = set()
+    for layer in ("eta", "protection_level", "fix_probability", "success_probability"):
+        operator["#layers"].select_option(layer)
+        expect(operator[".band.limit"]).to_be_visible()
+        path = f"{job['links']['self']}/map-classes"
+        scale = server.client.get(path, params={"layer": layer}).json()
+        colours = [*scale["colours"], scale["unbounded_colour"]]
+        for rank in set(scale["classes"]):
+            painted = operator.color_at(place_of(points, scale["classes"].index(rank)))
+            if rank == len(colours):
+                assert painted in ([0, 0, 0, 255], [255, 255, 255, 255])  # the stripes
+                expect(operator["#legend"]).to_contain_text("Not assessed")
+            else:
+                assert painted[:3] == pytest.approx(ImageColor.getrgb(colours[rank]), abs=1)
+            seen.add(rank - len(scale["colours"]))
+    assert {0, 1} < seen  # unbounded, not assessed, and ordinary points
 
 
 def test_a_large_map_is_painted_with_its_worst_point_showing(visit, server, on_hills):
@@ -172,3 +181,15 @@ def test_a_mission_across_180_degrees_is_drawn_in_one_piece(visit, server):
         expect(marker).to_be_in_viewport()
     moved = operator.job_after(lambda: operator.drag(operator[".sp"].nth(2), 15, 0))
     assert -180 < moved["result"]["service_points"][2]["lon"] < -179.99
+
+
+def test_a_warning_that_the_page_does_not_know_is_shown_all_the_same(visit, server, flyable):
+    operator = visit(server).ready()
+    novel = {"code": "new", "message": "An SP in north_face.tif is 30 m over search.max_count."}
+    job = {**flyable, "result": {**flyable["result"], "warnings": [novel]}}
+    operator.page.route(f"**/v1/jobs/{job['id']}", lambda route: route.fulfill(json=job))
+    operator.page.goto(f"{server.url}/#job={job['id']}")
+    said = "A hover point in north_face.tif is {} over “Most points”."
+    expect(operator["#summary .notice"]).to_have_text(said.format("30 m"))
+    operator.button("Feet").click()
+    expect(operator["#summary .notice"]).to_have_text(said.format("98 ft (30 m)"))

@@ -53,9 +53,9 @@ function flightOf(route) {
     ["Flight card", "card.html"],
     ["Full briefing", "briefing.html"],
   ];
-  const change = button("change", () => goToStep("takeoff"), { className: "link" });
+  const change = button("Change", () => goToStep("takeoff"), { className: "link" });
   return [
-    quiet(`For ${vehicleName()} (`, change, ")"),
+    quiet(`For ${vehicleName()}. `, change),
     rememberedNotice(),
     risksOf(route),
     batteryRemedy(route),

@@ -26,6 +26,7 @@ function timeWords({ flight_time_s: flightS, endurance_s: batteryS }) {
 const span = (lowM, highM) => `${length(lowM, 0, Math.floor)} to ${length(highM, 0, Math.ceil)}`;
 
 function rowsOf(route) {
+  const isAssumed = route.safe_return_height_m > 0 && route.query.return_height_m === undefined;
   return [
     {
       label: "Flight time",
@@ -37,7 +38,8 @@ function rowsOf(route) {
       label: "Safe return height",
       value: returnWords(route.safe_return_height_m),
       codes: /^(return_|check_return_height)/,
-      isUnknown: route.safe_return_height_m === null,
+      isUnknown: route.safe_return_height_m === null || isAssumed,
+      note: isAssumed && `Check the drone's: it is taken as ${setting(route.return_height_m)}.`,
     },
     {
       label: "Height above home",
@@ -60,11 +62,12 @@ function rowsOf(route) {
 /** `isBrief` leaves the warnings' words for the next step, where the mission is. */
 export function risksOf(route, isBrief) {
   const [rows, warnings] = [rowsOf(route), [...route.warnings, ...ceilingWarning(state.job)]];
-  function item({ label, value, codes, isUnknown }) {
+  function item({ label, value, codes, isUnknown, note }) {
     const own = warnings.filter(({ code }) => codes.test(code));
     const isGrave = own.some(({ code }) => GRAVE.includes(code));
     const kind = isGrave ? "grave" : own.length ? "warned" : isUnknown ? "unknown" : "fine";
     const said = isBrief ? [] : own.map((warning) => el("p", {}, worded(warning)));
+    if (note && !own.length) said.push(el("p", {}, note));
     return el(`li.risk.${kind}`, {}, el("span", {}, label), el("b", {}, value), said);
   }
   const others = warnings.filter(({ code }) => !rows.some(({ codes }) => codes.test(code)));

@@ -12,8 +12,8 @@ const STEPS = {
   where: ["Where", areaPlace],
   layout: ["Layout", () => state.job?.verdict === "go"],
   takeoff: ["Take-off", () => state.route],
-  fly: ["Fly", () => state.fix],
-  locate: ["Locate", () => state.fix?.status === "ok"],
+  fly: ["Fly", () => state.fix && !state.fix.isSimulated],
+  locate: ["Locate", () => state.fix?.status === "ok" && !state.fix.isSimulated],
 };
 
 export function goToStep(step) {

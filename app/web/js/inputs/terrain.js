@@ -56,7 +56,7 @@ export function startTerrain(contract) {
     label: "Pick or drop terrain files",
     optionsTitle: "Terrain file options",
     step: "terrain",
-    shown: { sigma_m: "If its source states it. Left blank, a cautious one is assumed." },
+    shown: { sigma_m: "Of the files that you add. Left blank, a cautious one is assumed." },
     onDone: (added) =>
       choose(added.id, [added, ...state.terrains.filter(({ id }) => id !== added.id)]),
   });

@@ -100,8 +100,8 @@ const ownWarnings = (fix) => fix.warnings.filter((warning) => !isOfTheJob(warnin
 
 function regionWords({ region_area_m2: areaM2, field, position, range_count: ranges }) {
   return quiet(
-    `From ${count(ranges, "range")}. The pink region, ${areaWords(areaM2)}, misses the person once `,
-    `in ${number(1 / field.miss_probability)} flights at most. `,
+    `From ${count(ranges, "range")}. The pink region, ${areaWords(areaM2)}, is drawn to miss the `,
+    `person no more than once in ${number(1 / field.miss_probability)} flights. `,
     position && `The dot is ${length(position.altitude_amsl_m)} above sea level. `,
     "Distances hold east–west and north–south.",
   );

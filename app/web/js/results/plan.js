@@ -71,7 +71,7 @@ export function changesOf({ result }) {
   if (!moves.length) return quiet("The search found nothing better than where it started.");
   const showStart = () => tryInputs({ points: pointsOf(start.service_points) });
   const fold = folded(
-    `What the search changed`,
+    "What the search changed",
     start && beforeAndAfter(FIGURES, result),
     el("ul", {}, ...moves.map((move) => el("li", {}, moveWords(move)))),
     start && button("Go back to the starting layout", showStart),

@@ -54,8 +54,8 @@ function scopeOf({ request, result: { field } }) {
   const limitM = request.requirements.max_error_m;
   return quiet(
     field &&
-      `The chance is for a person anywhere in the area, give or take ` +
-        `${Math.ceil(100 * field.success_uncertainty)} in 100, and real ground may differ by more. `,
+      `The chance is an average over the area, good to about ` +
+        `±${Math.ceil(100 * field.success_uncertainty)}%. Real ground may differ by more. `,
     `The limit holds east–west and north–south, so ${limit(limitM)} allows `,
     `${length(limitM * Math.SQRT2, limitM < 10 ? 1 : 0)} diagonally.`,
   );
