@@ -16,6 +16,7 @@ class Settings:
     redis_url: str | None = field(default=None, repr=False)
     demo: bool = False
     terrain_dir: Path | None = None
+    basemap: Path | None = None
     api_keys: tuple[str, ...] = field(default=(), repr=False)
     allow_no_auth: bool = False
     allowed_hosts: tuple[str, ...] = ()

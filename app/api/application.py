@@ -12,6 +12,7 @@ from prometheus_client import CollectorRegistry
 
 from app import __version__
 from app.api import problems
+from app.api.basemap import Basemap
 from app.api.connections import Connections, CrowdGuard
 from app.api.contract import contract_of
 from app.api.guard import HostGuard, RequestGuard
@@ -45,6 +46,7 @@ def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
     app.openapi = cache(partial(contract_of, app))  # type: ignore[method-assign]
     app.state.service, app.state.registry = service, CollectorRegistry()
     app.state.connections = Connections(settings.max_connections)
+    app.state.basemap = settings.basemap and Basemap(settings.basemap)
     app.state.turns = new_turns()
     app.state.ingest_turns = asyncio.Semaphore(_INGESTS_AT_ONCE)
     if service:

@@ -82,6 +82,11 @@ def main() -> None:
     "Load the terrain files in this folder at start, and join neighbouring tiles.",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
 )
+@_option(
+    "basemap",
+    "An MBTiles file of picture tiles, to show under the page's map.",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+)
 @_option("allow-no-auth", "Serve beyond loopback with no API key.", is_flag=True)
 @_option("allowed-hosts", "Host names of a proxy in front of this server, comma-separated.")
 @_option("cors-origins", "Origins whose pages may call the API, comma-separated.")

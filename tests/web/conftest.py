@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 from tests.support.service import Server
+from tests.web.basemaps import write_basemap
 from tests.web.driver import BY_FIELD, Operator
 
 KEY = "a-test-key"
@@ -51,6 +52,7 @@ def flyable(server, on_plain):
 
 @pytest.fixture(scope="package")
 def keyed(browser, tmp_path_factory):
-    """A server that wants a key."""
-    with Server(tmp_path_factory.mktemp("keyed"), "--demo", ETASTAR_API_KEYS=KEY) as running:
+    """A server that wants a key, and has a base map."""
+    options = "--demo", "--basemap", str(write_basemap(tmp_path_factory.mktemp("maps")))
+    with Server(tmp_path_factory.mktemp("keyed"), *options, ETASTAR_API_KEYS=KEY) as running:
         yield running

@@ -43,7 +43,7 @@ async def page() -> FileResponse:
 
 @router.get("/v1/page", include_in_schema=False)
 async def page_setup(request: Request) -> PageSetup:
-    basemap = getattr(request.app.state, "basemap", None)
+    basemap = request.app.state.basemap
     return PageSetup(example=DEMO_FLIGHT, basemap=basemap and basemap.info)
 
 
