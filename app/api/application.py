@@ -17,7 +17,20 @@ from app.api.connections import Connections, CrowdGuard
 from app.api.contract import contract_of
 from app.api.guard import HostGuard, RequestGuard
 from app.api.observe import Observer, ServiceMetrics
-from app.api.routes import files, fix, flight, health, inputs, jobs, page, results, submit, terrains
+from app.api.routes import (
+    files,
+    fix,
+    flight,
+    health,
+    inputs,
+    jobs,
+    page,
+    ranges,
+    results,
+    submit,
+    terrains,
+    tiles,
+)
 from app.api.turns import new_turns
 from app.jobs.service import Service
 from app.settings import Settings
@@ -28,6 +41,7 @@ Upload a terrain, submit a prediction or a plan, and fetch its files. After the 
 send its ranges for a position. The error limit holds on each axis, east-west and north-south.
 The examples run as they are on a server started with `--demo`."""
 _INGESTS_AT_ONCE = 2
+_ROUTES = terrains, inputs, submit, jobs, results, fix, ranges, files, flight, tiles, page, health
 
 
 def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
@@ -51,7 +65,7 @@ def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
     app.state.ingest_turns = asyncio.Semaphore(_INGESTS_AT_ONCE)
     if service:
         app.state.registry.register(ServiceMetrics(service))
-    for routes in (terrains, inputs, submit, jobs, results, fix, files, flight, page, health):
+    for routes in _ROUTES:
         app.include_router(routes.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent.parent / "web"))
     problems.install(app)

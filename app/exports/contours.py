@@ -1,5 +1,6 @@
 """Contour lines of a stored terrain, one Web Mercator tile at a time."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -7,7 +8,7 @@ import shapely
 from contourpy import LineType, contour_generator
 from pydantic import BaseModel, Field
 
-from app.exports.tiles import tile_heights_m
+from app.exports.tiles import KEPT_TILES, hashable, tile_heights_m
 from app.terrain.window import TerrainFile
 
 HeightUnit = Literal["m", "ft"]
@@ -31,8 +32,17 @@ class ContourTile(BaseModel):
     contours: list[Contour]
 
 
-def contour_tile(terrain: TerrainFile, z: int, x: int, y: int, unit: HeightUnit) -> ContourTile:
-    """Of the smoothed surface that the hillshade shows. Lines stop at a void."""
+def contour_tile(terrain: TerrainFile, z: int, x: int, y: int, unit: HeightUnit) -> str:
+    """A `ContourTile` as JSON, of the smoothed surface that the hillshade shows."""
+    return _as_json(hashable(terrain), z, x, y, unit)
+
+
+@lru_cache(maxsize=KEPT_TILES)
+def _as_json(terrain: TerrainFile, z: int, x: int, y: int, unit: HeightUnit) -> str:
+    return _trace(terrain, z, x, y, unit).model_dump_json()
+
+
+def _trace(terrain: TerrainFile, z: int, x: int, y: int, unit: HeightUnit) -> ContourTile:
     heights_m, pixel_m = tile_heights_m(terrain, z, x, y)
     least_m = max(_RISE_PX * pixel_m, max(terrain.grid.cell_sides_m()) / _CELLS_AN_INTERVAL)
     choices = _INTERVALS[unit]

@@ -17,6 +17,7 @@ from app.terrain.window import Box, TerrainFile
 
 TILE_PX = 256
 MAX_ZOOM = 22
+KEPT_TILES = 400  # of each kind, at some 40 kB: a team looks at the same ground
 _OVERVIEW_CELLS = 4_500_000  # 18 MB a terrain
 _MAX_READ_CELLS = 40_000_000  # for one tile; past this it makes do with the overview
 _PIECE_CELLS = 2048  # the side of one read, which bounds GDAL's cache too
@@ -26,15 +27,21 @@ _overview_lock = threading.Lock()
 
 def hillshade_tile(terrain: TerrainFile, z: int, x: int, y: int) -> bytes:
     """A grey PNG, transparent wherever predictions have no ground."""
+    return _hillshade_tile(hashable(terrain), z, x, y)
+
+
+@lru_cache(maxsize=KEPT_TILES)
+def _hillshade_tile(terrain: TerrainFile, z: int, x: int, y: int) -> bytes:
     return _png(hillshade(*tile_heights_m(terrain, z, x, y))[1:-1, 1:-1])
 
 
 def tile_heights_m(terrain: TerrainFile, z: int, x: int, y: int) -> tuple[Floats, float]:
     """The smoothed ground under a tile and one more pixel all round, and a pixel's side."""
-    return _tile_heights_m(_hashable(terrain), z, x, y)
+    return _tile_heights_m(hashable(terrain), z, x, y)
 
 
-def _hashable(terrain: TerrainFile) -> TerrainFile:
+def hashable(terrain: TerrainFile) -> TerrainFile:
+    """The same terrain, fit to be a cache's key."""
     grid = replace(terrain.grid, transform=tuple(terrain.grid.transform))  # a list has no hash
     return TerrainFile(terrain.path, grid)
 

@@ -31,9 +31,9 @@ _ONLY_FLIGHT = {"search.time_limit_s": 20, "layout.ring.count": 12}
 _SPACINGS_M = (400, 200, 100, 50, 40, 25, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1)
 _SAMPLES_A_RADIUS = 20
 _FEWEST_SAMPLES_A_RADIUS = 8
-# Settings whose default depends on others. Each comes before those that it follows.
+_REACH = "search.max_distance_m"
+# Other settings whose default depends on others. Each comes before those that it follows.
 _FOLLOWERS = (
-    "search.max_distance_m",
     "search.min_count",
     "layout.ring.radius_m",
     "requirements.min_distance_m",
@@ -77,6 +77,16 @@ def preview(sent: Document, terrain: StoredTerrain) -> Preview:
         found = _settle(least, terrain)
     except ValidationError as error:  # what was sent does not go with what is suggested
         raise InvalidRequest(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
+    found_alone = found.settled.model_dump()
+    found.settled.search = _search(PlanRequest(**_with(least, found.suggested)), terrain)
+    if _value(least, _REACH) is not None:
+        without = _with(least, {_REACH: None})
+        with suppress(ValidationError):
+            if (
+                _search(PlanRequest(**_with(without, found.suggested)), terrain)
+                == found.settled.search
+            ):
+                least, found_alone["search"]["max_distance_m"] = without, None
     for section, model in _SECTIONS.items():
         for name, field in model.model_fields.items():
             path = f"{section}.{name}"
@@ -88,7 +98,7 @@ def preview(sent: Document, terrain: StoredTerrain) -> Preview:
             continue
         without = _with(least, {path: None})
         with suppress(Refusal, ValidationError):
-            if _settle(without, terrain).settled.model_dump() == found.settled.model_dump():
+            if _settle(without, terrain).settled.model_dump() == found_alone:
                 least = without
     return found.model_copy(update={"least": least})
 
@@ -107,8 +117,6 @@ def _settle(given: Document, terrain: StoredTerrain) -> Preview:
     request = PlanRequest(**_with(given, suggested))
     settled, site = resolve.fill_in(request, Locator([terrain]))
     resolve.mission_on(terrain, settled, site)
-    with suppress(Refusal):  # an area that is off the terrain can still be drawn
-        settled.search = prepare(request, Locator([terrain]))[0].search
     return Preview(
         suggested=suggested,
         settled=settled,
@@ -118,6 +126,13 @@ def _settle(given: Document, terrain: StoredTerrain) -> Preview:
         is_wide=is_wide and by_field,
         points=[LayoutPoint(**point._asdict()) for point in site.points],
     )
+
+
+def _search(request: PlanRequest, terrain: StoredTerrain) -> Search:
+    """As the planner settles it. That reads the terrain, so it is done as seldom as can be."""
+    with suppress(Refusal):  # an area that is off the terrain can still be drawn
+        return prepare(request, Locator([terrain]))[0].search
+    return request.search
 
 
 def _radius_m(area: Document, terrain: StoredTerrain) -> float:

@@ -10,7 +10,6 @@ from pydantic import BaseModel, Field
 from app.api import examples
 from app.api.basemap import BasemapInfo
 from app.api.dependencies import HEAVY, URGENT, FinishedJob, TheService
-from app.api.routes import ranges, tiles
 from app.api.routes.files import MapQuery
 from app.errors import InvalidRequest
 from app.exports.map_classes import MapClasses, map_classes
@@ -21,8 +20,6 @@ from app.planning.models import PlanRequest
 from app.planning.preview import Preview, preview
 
 router = APIRouter()
-router.include_router(tiles.router)
-router.include_router(ranges.router)
 
 _INDEX = Path(__file__).parents[2] / "web" / "index.html"
 _POLICY = (

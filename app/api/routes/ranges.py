@@ -7,7 +7,7 @@ from pydantic import Field
 
 from app.api import examples
 from app.api.dependencies import URGENT, FinishedJob
-from app.api.routes.files import download
+from app.api.downloads import download
 from app.api.routes.fix import Ranges
 from app.errors import InvalidRequest
 from app.exports.fix_files import fix_cot, fix_geojson, fix_kml
@@ -42,7 +42,7 @@ class RangesText(Input):
 
 @router.post("/ranges")
 def read_typed_ranges(
-    request: Annotated[RangesText, examples.body(named={"text": "SP1: 454.3 m\nSP4: 364.3 m"})],
+    request: Annotated[RangesText, examples.body(numbered={"text": "1: 454.3 m\n4: 364.3 m"})],
     finished: FinishedJob,
 ) -> ReadRanges:
     """How typed or pasted ranges are read, as a body for `/fix`. Nothing is stored."""
@@ -65,14 +65,7 @@ def practice(
 @router.post(
     "/practice/fix.{format}",
     response_class=Response,
-    responses={
-        200: {
-            "content": {
-                "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-                **{media_type: {} for _, media_type in _FILES.values()},
-            }
-        }
-    },
+    responses={200: {"content": {media_type: {} for _, media_type in _FILES.values()}}},
 )
 def practice_file(
     format: Annotated[

@@ -54,23 +54,23 @@ async def hillshade(
         return Response(await run_in_threadpool(draw), media_type="image/png", headers=_KEEP)
 
 
-@router.get("/terrains/{terrain_id}/contours/{z}/{x}/{y}.json")
+@router.get("/terrains/{terrain_id}/contours/{z}/{x}/{y}.json", response_model=ContourTile)
 async def contours(
     terrain_id: TerrainId,
     tile: Tile,
     service: TheService,
     request: Request,
-    response: Response,
     unit: Annotated[HeightUnit, Query(description="Of the heights and their interval.")] = "m",
-) -> ContourTile:
+) -> Response:
     """The contour lines of a hillshade tile, at an interval that suits its zoom."""
 
-    def trace() -> ContourTile:
+    def trace() -> str:
         return contour_tile(service.terrains.of_job(terrain_id).file, *tile, unit)
 
-    response.headers.update(_KEEP)
     async with turn(request, "tiles"):
-        return await run_in_threadpool(trace)
+        return Response(
+            await run_in_threadpool(trace), media_type="application/json", headers=_KEEP
+        )
 
 
 @router.get("/basemap/{z}/{x}/{y}", include_in_schema=False)

@@ -11,11 +11,15 @@ const [fields, choices] = [new Set(), new Set()];
 
 // With a verdict by the field, these concern only the figures behind the paper's click.
 const OF_THE_PAPER = ["linearisation_void", "protection_level_loose", "work_cap_reached"];
+// About how the search went, and nothing to weigh before a flight.
+const OF_THE_SEARCH = "start_not_assessed";
 const WORDINGS = {
   terrain_sigma_assumed: (_, { request, result }) =>
     result?.paper &&
     `The terrain's height error was not given, so ${length(request.field.terrain_sigma_m, 1)} ` +
       "is assumed. Finer terrain, or its true error, can raise the chance.",
+  start_off_terrain: () => "Part of the starting layout was off the terrain.",
+  no_remedy_found: () => "No simple change makes this a GO. Split the area, or add finer terrain.",
   search_cut_short: () => "The search ran out of time, so a better layout may exist.",
   radius_from_uncertainty: (text) => text.replace(/ area\.radius_m sets another\./, ""),
   place_doubtful: (text) => text.replace("area.center", "their position"),
@@ -79,4 +83,4 @@ export function worded({ code, message }) {
 }
 
 export const isOfThePaper = ({ code }) =>
-  Boolean(state.job?.result.paper) && OF_THE_PAPER.includes(code);
+  code === OF_THE_SEARCH || (Boolean(state.job?.result.paper) && OF_THE_PAPER.includes(code));

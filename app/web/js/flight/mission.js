@@ -76,7 +76,9 @@ function lacking() {
   if (!job) return quiet("Find a layout first.");
   if (!mayFly()) return quiet("A NO-GO has no mission unless that is ticked.");
   if (!home) return quiet("Click the map where you take off, or have places suggested.");
-  return routeProblem ? errorBox(routeProblem) : el("p.quiet.pending", {}, "Working out the route…");
+  return routeProblem
+    ? errorBox(routeProblem)
+    : el("p.quiet.pending", {}, "Working out the route…");
 }
 
 export function startMission() {

@@ -27,7 +27,8 @@ const line = (kind, words, ...more) => el(`div.headline.${kind}`, {}, el("p", {}
 function gistOf(job) {
   const { verdict, reasons, field } = job.result;
   const within = limit(job.request.requirements.max_error_m);
-  const odds = field && `${chance(field.success_probability)} chance to locate them within ${within}`;
+  const odds =
+    field && `${chance(field.success_probability)} chance to locate them within ${within}`;
   if (verdict === "go") return odds ?? "every requirement is met";
   if (reasons[0].code === "success_probability_too_low") return `only ${odds}`;
   return CAUSES[reasons[0].code] ?? `${count(reasons.length, "requirement")} not met`;

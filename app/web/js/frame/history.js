@@ -34,7 +34,10 @@ function rowOf(job, signal) {
       "div.title",
       {},
       hasMap(job) ? linkTo(job, title) : title,
-      quiet(`${KINDS[job.kind] ?? job.kind} · ${moment(job.created_at)} · ${shortId(job.id)}`, onShow),
+      quiet(
+        `${KINDS[job.kind] ?? job.kind} · ${moment(job.created_at)} · ${shortId(job.id)}`,
+        onShow,
+      ),
     ),
     chart && downloads([["Chart", chart]], signal),
   );

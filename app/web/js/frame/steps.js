@@ -19,6 +19,8 @@ const STEPS = {
 export function goToStep(step) {
   update({ step, picking: null });
   $(`#${step}-title`).focus({ preventScroll: true });
+  // On a phone these are under the map, and they are what the step is for.
+  if (step === "fly" || (step === "locate" && !state.fix)) $("#steps").scrollIntoView();
 }
 
 const next = (label, step) => [label, () => goToStep(step)];
@@ -29,7 +31,10 @@ function layoutActions({ job, run }) {
   if (!job) return [["Check these points", predict], FIND];
   const more = wasCutShort(job) ? ["Keep searching", keepSearching] : FIND;
   if (job.verdict !== "go") return [more];
-  return [...(job.kind === "plan" && more === FIND ? [] : [more]), next("Next: take-off", "takeoff")];
+  return [
+    ...(job.kind === "plan" && more === FIND ? [] : [more]),
+    next("Next: take-off", "takeoff"),
+  ];
 }
 
 /** Pairs of label and action. The last is the main one. */

@@ -54,7 +54,9 @@ function remarks() {
     areaIsOffTerrain() && el("p.notice", {}, off),
     previewProblem && !state.problem && errorBox(previewProblem),
     isWide &&
-      quiet("A wide area takes two flights: this one narrows it down, and the next pins them down."),
+      quiet(
+        "A wide area takes two flights: this one narrows it down, and the next pins them down.",
+      ),
   ];
 }
 

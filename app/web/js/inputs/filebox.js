@@ -30,7 +30,14 @@ export class FileBox {
       picker.value = "";
     };
     const pick = button(label, () => picker.click(), { className: "drop" });
-    root.append(picker, pick, this.#status, this.#front, folded(optionsTitle, this.#rows), this.#again);
+    root.append(
+      picker,
+      pick,
+      this.#status,
+      this.#front,
+      folded(optionsTitle, this.#rows),
+      this.#again,
+    );
     root.addEventListener("keydown", (event) => this.#onKey(event));
     this.#gatherRows();
   }
@@ -39,7 +46,8 @@ export class FileBox {
     if (!files.length) return;
     // What settled the last files could make these quietly wrong.
     for (const option of this.#options) {
-      if (option.name in this.#sent && option.peek() === this.#sent[option.name]) option.write(undefined);
+      if (option.name in this.#sent && option.peek() === this.#sent[option.name])
+        option.write(undefined);
     }
     this.#files = files;
     this.#again.hidden = false;

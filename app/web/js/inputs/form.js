@@ -10,7 +10,7 @@ export const findLayout = (search) => submit("plan", centerSettled(), search);
 
 function reveal(control) {
   update({ step: control.closest("section").id.replace("-step", "") });
-  for (let fold = control; (fold = fold.parentElement.closest("details")); ) fold.open = true;
+  for (let fold = control; (fold = fold.parentElement.closest("details"));) fold.open = true;
   control.scrollIntoView({ block: "center" });
   control.focus();
 }

@@ -36,9 +36,14 @@ function report({ area, layout, home, keep_out: zones, skipped, warnings }) {
 }
 
 function changesFrom({ area, layout, home, keep_out: zones }) {
-  const shape = area && { center: area.center ?? null, centerText: null, polygon: area.polygon ?? null };
+  const shape = area && {
+    center: area.center ?? null,
+    centerText: null,
+    polygon: area.polygon ?? null,
+  };
   const place = shape ? areaPlace(shape) : layout?.points[0];
-  const isNew = (zone) => !state.keepOut.some((old) => JSON.stringify(old) === JSON.stringify(zone));
+  const isNew = (zone) =>
+    !state.keepOut.some((old) => JSON.stringify(old) === JSON.stringify(zone));
   if (area) setting("area.radius_m").write(area.radius_m);
   return {
     ...shape,

@@ -23,7 +23,11 @@ async function refresh() {
   const isStandIn = !areaPlace();
   if (isStandIn && state.points) return;
   try {
-    const preview = await ask("/v1/previews", typedRequest(isStandIn ? standIn() : undefined), signal);
+    const preview = await ask(
+      "/v1/previews",
+      typedRequest(isStandIn ? standIn() : undefined),
+      signal,
+    );
     update({ preview: { ...preview, isStandIn }, previewProblem: null });
   } catch (problem) {
     if (!signal.aborted) update({ preview: null, previewProblem: isStandIn ? null : problem });

@@ -46,11 +46,12 @@ async function copy(text) {
 
 function copyButton(label, text, name = label) {
   async function onclick({ currentTarget: pressed }) {
+    pressed.ariaLabel = null; // so that its name is its answer
     pressed.textContent = await copy(text).then(
       () => "Copied",
       () => "Not copied",
     );
-    setTimeout(() => (pressed.textContent = label), COPIED_MS);
+    setTimeout(() => Object.assign(pressed, { textContent: label, ariaLabel: name }), COPIED_MS);
   }
   return button(label, onclick, { "aria-label": name });
 }
@@ -72,7 +73,8 @@ function coordinatesOf(fix) {
     const mark = fix.isSimulated ? "SIMULATED " : "";
     const row = ([name, text]) => [name, text, copyButton("Copy", mark + text, `Copy ${name}`)];
     const text = messageOf(fix, notations);
-    const share = navigator.share && button("Share", () => navigator.share({ text }).catch(() => {}));
+    const share =
+      navigator.share && button("Share", () => navigator.share({ text }).catch(() => {}));
     fill(
       box,
       table(null, Object.entries(notations).map(row)),
@@ -88,8 +90,13 @@ function coordinatesOf(fix) {
 
 function suspectsOf({ suspect_ranges: numbers, residuals_m: residuals, body }) {
   function words(number) {
-    const [name, offM] = [body.measurements ? `range ${number}` : spLabel(number - 1), residuals[number - 1]];
-    return offM === null ? name : `${name} is ${length(Math.abs(offM))} too ${offM > 0 ? "long" : "short"}`;
+    const [name, offM] = [
+      body.measurements ? `range ${number}` : spLabel(number - 1),
+      residuals[number - 1],
+    ];
+    return offM === null
+      ? name
+      : `${name} is ${length(Math.abs(offM))} too ${offM > 0 ? "long" : "short"}`;
   }
   const said = `Suspect, and allowed for: ${listed(numbers.map(words))}.`;
   return numbers.length > 0 && el("p.notice", { id: "suspects" }, said);
@@ -108,7 +115,8 @@ function regionWords({ region_area_m2: areaM2, field, position, range_count: ran
 }
 
 function practiceWords({ spot, position }) {
-  const off = position && ` The dot is ${length(distanceM(spot, position))} from the spot you chose.`;
+  const off =
+    position && ` The dot is ${length(distanceM(spot, position))} from the spot you chose.`;
   return el("p.notice", {}, el("b", {}, "SIMULATED. "), "Nobody is here.", off);
 }
 
@@ -128,7 +136,8 @@ function resultOf(fix) {
     suspectsOf(fix),
     region && [el("div.row.wrap", {}, again), regionWords(fix)],
     (region || position) && [el("h3", {}, "Send it to the team's map"), downloads(files, signal)],
-    ofPlan.length > 0 && folded(`${count(ofPlan.length, "warning")} of the layout`, notices(ofPlan)),
+    ofPlan.length > 0 &&
+      folded(`${count(ofPlan.length, "warning")} of the layout`, notices(ofPlan)),
   ];
 }
 

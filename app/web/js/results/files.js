@@ -22,7 +22,8 @@ async function save(path, options) {
   ];
   const [blob, disposition] = await call(path, read, options);
   const [, id, file] = path.match(/jobs\/(\w+)\/([^?]+)/);
-  const download = disposition?.match(/filename="([^"]+)"/)?.[1] ?? `etastar-${shortId(id)}-${file}`;
+  const download =
+    disposition?.match(/filename="([^"]+)"/)?.[1] ?? `etastar-${shortId(id)}-${file}`;
   const href = URL.createObjectURL(blob);
   el("a", { href, download }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_BLOB_MS);

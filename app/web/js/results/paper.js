@@ -27,7 +27,11 @@ function figuresOf({ request: { requirements: needs }, result }) {
   const rows = [
     errorRow("Worst η*", result.eta_star_m, "protection_level"),
     errorRow("Worst protection level", result.protection_level_m, "eta_star"),
-    ["Mean fix probability", mark(percent(fix), fix >= leastFix), `≥ ${number(100 * leastFix, 4)}%`],
+    [
+      "Mean fix probability",
+      mark(percent(fix), fix >= leastFix),
+      `≥ ${number(100 * leastFix, 4)}%`,
+    ],
     ["Lowest fix probability", percent(result.lowest_fix_probability), ""],
     ["Points within the limit", mark(percent(share), share === 1), "100%"],
   ];

@@ -47,7 +47,10 @@ function figuresOf({ request: { requirements: needs }, result }) {
     ["Hover points", `${sps.length}`],
     ["Above the ground", [...span].join(" to ")],
   ];
-  return table(null, rows.map(([label, value]) => [label, el("b", {}, value)]));
+  return table(
+    null,
+    rows.map(([label, value]) => [label, el("b", {}, value)]),
+  );
 }
 
 function scopeOf({ request, result: { field } }) {
