@@ -2,11 +2,9 @@
 
 import asyncio
 from functools import cache, partial
-from pathlib import Path
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
-from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from prometheus_client import CollectorRegistry
 
@@ -67,7 +65,7 @@ def create_app(settings: Settings, service: Service | None = None) -> FastAPI:
         app.state.registry.register(ServiceMetrics(service))
     for routes in _ROUTES:
         app.include_router(routes.router)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent.parent / "web"))
+    app.mount("/static", page.PageFiles())
     problems.install(app)
     # The last one added sees a request first.
     app.add_middleware(CrowdGuard, app.state.connections)

@@ -66,7 +66,6 @@ class Preview(BaseModel):
     )
     center: Position
     radius_m: float
-    is_wide: bool = Field(description="So wide that a second flight is expected to follow.")
     points: list[LayoutPoint] = Field(description="Where the SPs are, those of a ring too.")
 
 
@@ -107,7 +106,7 @@ def _settle(given: Document, terrain: StoredTerrain) -> Preview:
     radius_m = _radius_m(given["area"], terrain)
     is_wide = radius_m > _WIDE_RADIUS_M
     suited: Document = {"requirements.judge_by": "field", **_ONLY_FLIGHT}
-    if by_field := _value(given, "requirements.judge_by") in (None, "field"):
+    if _value(given, "requirements.judge_by") in (None, "field"):
         suited |= _FIRST_OF_TWO if is_wide else {}
         if "spacing_m" not in given["area"]:
             suited["area.spacing_m"] = _spacing_m(given["area"], radius_m, terrain)
@@ -123,7 +122,6 @@ def _settle(given: Document, terrain: StoredTerrain) -> Preview:
         least=given,
         center=Position(lat=site.frame.lat, lon=site.frame.lon),
         radius_m=site.radius_m,
-        is_wide=is_wide and by_field,
         points=[LayoutPoint(**point._asdict()) for point in site.points],
     )
 

@@ -41,6 +41,7 @@ def test_home_and_the_aircraft_are_remembered_and_choose_the_mission(visit, serv
     operator["#aircraft"].select_option("ardupilot")
     operator.field("endurance_s").fill("3")
     expect(operator["#takeoff-risks .grave"]).to_contain_text("of 3")
+    expect(operator["#status"]).to_contain_text("Route at risk")
     operator.page.reload()
     operator.job()
     operator.step("Fly")
@@ -48,6 +49,7 @@ def test_home_and_the_aircraft_are_remembered_and_choose_the_mission(visit, serv
     expect(operator["#route"]).to_contain_text("The battery does not last")
     assert operator.download("Mission for Mission Planner").startswith(b"QGC WPL")
     card = operator.page.get_by_role("link", name="Flight card").get_attribute("href")
+    assert "in flight order" in server.client.get(card).text
     mission = next(each.url for each in operator.requests if "mission.waypoints" in each.url)
     query = parse_qs(urlsplit(mission).query)
     assert query == parse_qs(urlsplit(card).query)
@@ -113,5 +115,6 @@ def test_ranges_keep_the_order_of_the_mission_that_was_taken(visit, server, flya
     expect(first).to_have_value("412.1")
     expect(operator["#status"]).to_contain_text(re.compile("Not located|Narrowed down"))
     operator.check_screen()
+    expect(operator.button("Practise")).to_be_disabled()
     first.fill("900")
     expect(operator["#fix"]).to_be_empty()

@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel, Field
+from starlette.types import Scope
 
 from app.api import examples
 from app.api.basemap import BasemapInfo
@@ -28,6 +30,20 @@ _POLICY = (
 )
 
 
+# After an upgrade, a browser must not mix the old page's modules with the new one's.
+_ASK_FIRST = {"Cache-Control": "no-cache"}
+
+
+class PageFiles(StaticFiles):
+    def __init__(self) -> None:
+        super().__init__(directory=_INDEX.parent)
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers.update(_ASK_FIRST)
+        return response
+
+
 class PageSetup(BaseModel):
     example: dict[str, Any] = Field(description="A plan's request, for the demo terrain.")
     basemap: BasemapInfo | None
@@ -35,7 +51,7 @@ class PageSetup(BaseModel):
 
 @router.get("/", include_in_schema=False)
 async def page() -> FileResponse:
-    return FileResponse(_INDEX, headers={"Content-Security-Policy": _POLICY})
+    return FileResponse(_INDEX, headers={"Content-Security-Policy": _POLICY, **_ASK_FIRST})
 
 
 @router.get("/v1/page", include_in_schema=False)

@@ -1,5 +1,6 @@
 """Ranges for a fix: read from text, or made up for practice."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Response
@@ -15,11 +16,13 @@ from app.imports.ranges import ReadRanges, Unit, read_ranges
 from app.integrity.link_table import MAX_SERVICE_POINTS
 from app.missions.base import Input
 from app.missions.demo import DEMO_CENTER
+from app.missions.finished import Finished
 from app.positioning.fix import compute_fix
+from app.positioning.models import Fix
 from app.simulation.practice import PracticeRanges, PracticeRequest, as_practice, practice_ranges
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["Position"], dependencies=[URGENT])
-_FILES = {
+_FILES: dict[str, tuple[Callable[[Finished, Fix], str | bytes], str]] = {
     "geojson": (fix_geojson, "application/geo+json"),
     "kml": (fix_kml, "application/vnd.google-earth.kml+xml"),
     "cot": (fix_cot, "application/xml"),

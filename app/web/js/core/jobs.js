@@ -78,7 +78,7 @@ async function show(job, signal) {
     throw new Problem({ detail: job.error?.message ?? "This job was cancelled." });
   }
   const paper = state.paper || !isByField(job);
-  const found = job.kind === "plan" && {
+  const found = (job.kind === "plan" || state.points) && {
     points: pointsOf(job.result.service_points),
     revision: state.revision + 1,
   };

@@ -61,7 +61,9 @@ function inFlightOrder(name) {
 /** The metres stay, since they may be what an autopilot is set in. */
 function withFeet(whole, metres) {
   const feet = Number(metres.replaceAll(",", "")) / FOOT_M;
-  return state.unit === "ft" ? `${number(feet, feet < 10 ? 1 : 0)}\u00a0ft (${whole})` : whole;
+  return state.unit === "ft"
+    ? `${number(feet, feet < 10 ? 1 : 0)}\u00a0ft (${metres}\u00a0m)`
+    : whole;
 }
 
 export function plain(message) {

@@ -14,6 +14,7 @@ const NO_RESULT = {
   route: null,
   routeProblem: null,
   order: null, // the SPs' places in the layout, as the route visits them
+  taken: null, // the route whose mission has been downloaded
   sites: null,
   fix: null,
 };

@@ -33,7 +33,7 @@ export const areaWords = (m2) => `${number(m2 / unitM() ** 2)}\u00a0${state.unit
 export const percent = (share, digits = 1) => `${rounded(100 * share, digits, Math.floor)}%`;
 
 /** A forecast is drawn from a few thousand flights, so it never promises certainty. */
-export const chance = (share) => percent(Math.min(share, 0.99), 0);
+export const chance = (share) => (share < 0.01 ? "under 1%" : percent(Math.min(share, 0.99), 0));
 
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 

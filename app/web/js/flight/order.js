@@ -1,7 +1,7 @@
 // The order in which the SPs are flown, which the map numbers them by.
 
 import { device } from "../core/memory.js";
-import { state } from "../core/state.js";
+import { state, update } from "../core/state.js";
 
 const KEPT_FLIGHTS = 50;
 
@@ -10,6 +10,7 @@ export function keepOrder() {
   const others = (device.recall("flights") ?? []).filter(({ id }) => id !== state.job.id);
   const flight = { id: state.job.id, order: state.order };
   device.keep("flights", [flight, ...others].slice(0, KEPT_FLIGHTS));
+  update({ taken: state.route });
 }
 
 export const downloadedOrder = () =>

@@ -12,7 +12,10 @@ const GRAVE = [
   "return_cut_short",
   "return_not_checked",
   "clearance_not_kept",
+  "far_above_home",
 ];
+
+export const isDangerous = (route) => route.warnings.some(({ code }) => GRAVE.includes(code));
 
 export function returnWords(heightM) {
   if (heightM === null) return "not known";

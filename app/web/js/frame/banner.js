@@ -6,6 +6,7 @@ import { plain } from "../core/plain.js";
 import { state, watch } from "../core/state.js";
 import { areaPlace } from "../core/terrains.js";
 import { bound, chance, count, limit, percent, verdictWord } from "../core/words.js";
+import { isDangerous } from "../flight/risks.js";
 import { pilotWarnings } from "../results/summary.js";
 import { goToStep, showTop } from "./steps.js";
 
@@ -30,7 +31,7 @@ function gistOf(job) {
   const odds =
     field && `${chance(field.success_probability)} chance to locate them within ${within}`;
   if (verdict === "go") return odds ?? "every requirement is met";
-  if (reasons[0].code === "success_probability_too_low") return `only ${odds}`;
+  if (reasons[0].code === "success_probability_too_low") return odds.replace(/^\d/, "only $&");
   return CAUSES[reasons[0].code] ?? `${count(reasons.length, "requirement")} not met`;
 }
 
@@ -44,7 +45,16 @@ function verdictOf(job) {
   return line(
     job.verdict,
     [word, isByField(job) ? ": " : " by the paper's figures: ", gistOf(job)],
-    warnings > 0 && button(count(warnings, "warning"), read),
+    el(
+      "div.flags",
+      {},
+      job.name?.startsWith("SIMULATED") && el("span.badge", {}, "SIMULATED"),
+      // The verdict is on the layout, and must not pass for one on the way there.
+      state.route &&
+        isDangerous(state.route) &&
+        button("Route at risk", () => goToStep("fly"), { className: "grave" }),
+      warnings > 0 && button(count(warnings, "warning"), read),
+    ),
   );
 }
 
@@ -88,7 +98,7 @@ function progressWords({ job, holdUp }) {
   const best = job?.best_so_far;
   if (!best) return "";
   const figure = Number.isFinite(best.success_probability)
-    ? `about ${chance(best.success_probability)}`
+    ? chance(best.success_probability)
     : `${percent(best.share_within_limit)} within the limit`;
   return `Best so far: ${figure}, with ${count(best.service_point_count, "point")}.`;
 }
@@ -105,7 +115,7 @@ function renderProgress() {
 export function startBanner() {
   $("#running button").onclick = stop;
   const inputs = ["withdrawn", "terrainId", "center", "polygon"];
-  watch(["job", "run", "problem", "fix", "step", "unit", ...inputs], render);
+  watch(["job", "run", "problem", "fix", "route", "step", "unit", ...inputs], render);
   watch(["run"], renderProgress);
   watch(["job"], () => state.job?.kind === "plan" && showTop());
 }

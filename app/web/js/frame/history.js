@@ -35,7 +35,7 @@ function rowOf(job, signal) {
       {},
       hasMap(job) ? linkTo(job, title) : title,
       quiet(
-        `${KINDS[job.kind] ?? job.kind} · ${moment(job.created_at)} · ${shortId(job.id)}`,
+        `${KINDS[job.kind] ?? job.kind} · ${moment(job.created_at)} ${job.name ? `· ${shortId(job.id)}` : ""}`,
         onShow,
       ),
     ),

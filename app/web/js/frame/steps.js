@@ -5,6 +5,7 @@ import { state, update, watch } from "../core/state.js";
 import { areaPlace } from "../core/terrains.js";
 import { findLayout, predict } from "../inputs/form.js";
 import { locate } from "../locate/ranges.js";
+import { finishDrawing, isDrawing } from "../map/drawing.js";
 import { keepSearching, wasCutShort } from "../results/plan.js";
 
 const STEPS = {
@@ -25,12 +26,15 @@ export function goToStep(step) {
 
 const next = (label, step) => [label, () => goToStep(step)];
 const FIND = ["Find a layout", () => findLayout()];
+// It leads past the risks to the download, which may be out of sight under them.
+const MISSION = ["To the mission", () => $(".mission button").focus()];
+const REMEDIES = ["What would help", () => $(".remedy button").focus()];
 
 function layoutActions({ job, run }) {
   if (run) return [];
   if (!job) return [["Check these points", predict], FIND];
   const more = wasCutShort(job) ? ["Keep searching", keepSearching] : FIND;
-  if (job.verdict !== "go") return [more];
+  if (job.verdict !== "go") return job.result.remedies?.length ? [more, REMEDIES] : [more];
   return [
     ...(job.kind === "plan" && more === FIND ? [] : [more]),
     next("Next: take-off", "takeoff"),
@@ -40,12 +44,15 @@ function layoutActions({ job, run }) {
 /** Pairs of label and action. The last is the main one. */
 function actions() {
   const { step, job } = state;
+  if (isDrawing()) return [["Finish drawing", finishDrawing]];
   if (step === "terrain") return [next("Next: where they are", "where")];
   if (step === "layout") return layoutActions(state);
   if (!job) return state.run ? [] : [FIND];
   if (step === "where") return [next("Next: the layout", "layout")];
   if (step === "takeoff") return [next("Next: fly", "fly")];
-  return [step === "fly" ? next("Next: locate", "locate") : ["Locate", locate]];
+  if (step === "locate") return [["Locate", locate]];
+  const isUntaken = state.route && state.taken !== state.route;
+  return [next("Next: locate", "locate"), ...(isUntaken ? [MISSION] : [])];
 }
 
 let shownLabels;
@@ -81,8 +88,11 @@ export function startSteps() {
     }
     showTop();
   });
-  watch(["step", "terrainId", "center", "polygon", "job", "run", "route", "fix"], () => {
-    for (const tab of tabs) tab.classList.toggle("done", Boolean(STEPS[tab.value][1]()));
-    renderActions();
-  });
+  watch(
+    ["step", "terrainId", "center", "polygon", "job", "run", "route", "fix", "picking", "taken"],
+    () => {
+      for (const tab of tabs) tab.classList.toggle("done", Boolean(STEPS[tab.value][1]()));
+      renderActions();
+    },
+  );
 }

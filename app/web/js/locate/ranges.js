@@ -31,6 +31,7 @@ function keep(next) {
 function renderNote(problem) {
   const { spot, measurements } = ranges;
   const read = measurements && `Read ${count(measurements.length, "range")}, each with its place.`;
+  $("[data-picks=spot]").disabled = !spot && !isEmpty(ranges); // it would replace real ones
   $("#ranges").hidden = $("#ranges-order").hidden = Boolean(measurements);
   fill(
     $("#ranges-note"),

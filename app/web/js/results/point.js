@@ -49,7 +49,7 @@ function figuresOf(samples, index) {
     isSaid && el("p.error", {}, STATUS_WORDS[status] ?? "Not assessed."),
     table(null, [
       ...(chances && status !== "no_terrain"
-        ? [["Chance to locate them here", `about ${chance(chances[index])}`]]
+        ? [["Rough chance to locate them here", chance(chances[index])]]
         : []),
       ...(state.paper ? paperRows(samples, index) : []),
       ["Ground", length(samples.ground_m[index])],
