@@ -8,6 +8,7 @@ from tests.support import axe
 
 PATIENCE_MS = 120_000  # it only ends a hang
 LAPTOP = {"width": 1366, "height": 768}
+SMALL = {"width": 1000, "height": 620}
 TABLET = {"width": 768, "height": 1024}
 PHONE = {"width": 390, "height": 760}
 expect.set_options(timeout=PATIENCE_MS)
@@ -43,10 +44,13 @@ def as_file(name, content):
 
 
 class Operator:
-    def __init__(self, browser, server, path, viewport=LAPTOP, **context):
+    def __init__(self, browser, server, path, viewport=SMALL, contours=False, **context):
+        """Drawing is most of a test's time, so the window is small and plain unless asked."""
         self.server, self.errors, self.requests, self._allowed = server, [], [], []
         context["permissions"] = ["clipboard-read", "clipboard-write"]
         self.page = page = browser.new_context(viewport=viewport, **context).new_page()
+        if not contours:
+            page.add_init_script("localStorage.setItem('etastar-contours', 'false')")
         self._has_touch = context.get("has_touch", False)
         page.set_default_timeout(PATIENCE_MS)
         page.on("console", self._on_console)

@@ -72,7 +72,7 @@ def test_points_are_added_and_deleted_and_never_hide_each_other(visit, server, f
 
 
 def test_the_pointer_reads_the_height_among_contours(visit, server, on_hills):
-    operator, _ = open_job(visit, server, {**on_hills, **BY_FIELD})
+    operator, _ = open_job(visit, server, {**on_hills, **BY_FIELD}, contours=True)
     operator.page.mouse.move(*operator.on_screen(terrain.at(120, -70)))
     expect(operator["#readout"]).to_contain_text(re.compile(r"46\.499\d\d°\sN.* · [\d,]+\sm"))
     height_m = int(operator["#readout"].inner_text().split()[-2].replace(",", ""))

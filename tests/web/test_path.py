@@ -114,7 +114,7 @@ def test_from_a_terrain_file_and_a_message_to_a_located_person(visit, server, li
     def ground(east_m, north_m):
         return 0.6 * terrain.hills(east_m, north_m) + 400 + lift_m
 
-    operator = visit(server, **device).ready()
+    operator = visit(server, contours=True, **device).ready()
     add_terrain_and_message(operator, ground)
     job = find_layout(operator)
     hovers = hovers_of(take_off(operator, job))
