@@ -4,5 +4,5 @@ DEMO_CENTER = {"lat": 36.22, "lon": -84.273}
 DEMO_SITE = {"terrain_id": "demo", "name": "Demo", "area": {"center": DEMO_CENTER}}
 DEMO_PREDICTION = {**DEMO_SITE, "layout": {"ring": {"count": 8, "altitude_m": 100}}}
 # The page's example. Cells of 90 m carry a height error of 15 m, with which no layout locates
-# anyone within the usual 20 m: the best found succeeds 2% of the time.
+# anyone within the usual 20 m.
 DEMO_FLIGHT = {**DEMO_SITE, "requirements": {"judge_by": "field", "max_error_m": 50}}

@@ -148,6 +148,7 @@ export function startView() {
     if (job?.kind === "plan") showMission();
   });
   watch(["step", "route", "sites", "fix"], () => {
+    map.invalidateSize(); // on a phone, its height follows the step
     if (state.step === "locate" && state.fix) showFix();
     else if (state.job) showIfLost(false);
   });
