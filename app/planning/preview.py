@@ -136,6 +136,8 @@ def _search(request: PlanRequest, terrain: StoredTerrain) -> Search:
 def _radius_m(area: Document, terrain: StoredTerrain) -> float:
     """Of a polygon, from the middle of its corners to the farthest, so that nothing is sampled."""
     coarse = Area(**area | {"spacing_m": 1000})
+    if coarse.circle_radius_m < _SPACINGS_M[-1]:
+        raise InvalidRequest("area.radius_m is too small to search.", field="area.radius_m")
     if not coarse.polygon:
         return settle_area(coarse, Locator([terrain]))[1]
     outline = coarse.polygon.in_frame(coarse.polygon.first_vertex())

@@ -31,6 +31,12 @@ def test_what_was_given_is_never_replaced_even_if_it_is_the_default(server, on_p
     assert found["least"]["requirements"] == {"max_error_m": 20}
 
 
+def test_a_circle_of_no_size_is_refused(server, on_plain):
+    area = {"center": terrain.CENTER, "radius_m": 5e-324}
+    answer = server.client.post("/v1/previews", json={**on_plain, "area": area})
+    assert (answer.status_code, answer.json()["field"]) == (422, "area.radius_m")
+
+
 def test_a_jobs_request_shrinks_to_what_was_chosen(server, flyable):
     found = preview(server, flyable["request"])
     least = found["least"]
