@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import Body
 
 from app.api.dependencies import LATEST
-from app.missions.demo import DEMO_CENTER, DEMO_PREDICTION, DEMO_SITE
+from app.missions.demo import DEMO_CENTER, DEMO_FLIGHT, DEMO_PREDICTION, DEMO_SITE
 
 DEMO_PLACE = "36°13.2'N 84°16.38'W"
 _AROUND = ((4, 0), (3, 3), (0, 5), (-3, 3), (-4, 0), (-3, -3), (0, -5), (3, -3))
@@ -23,7 +23,6 @@ _MEASURED = [
     for place, range_m in zip(_HOVERS, _HOVER_RANGES_M, strict=True)
 ]
 # The demo's cells are 90 m, too coarse to locate anyone within the usual 20 m.
-_IN_THE_FIELD = {**DEMO_SITE, "requirements": {"judge_by": "field", "max_error_m": 50}}
 
 
 def body(**examples: dict[str, Any]) -> Any:
@@ -32,14 +31,14 @@ def body(**examples: dict[str, Any]) -> Any:
 
 PREDICTION = body(
     ring=DEMO_PREDICTION,
-    judged_by_field={**_IN_THE_FIELD, "layout": {"ring": {"count": 16, "altitude_m": 120}}},
+    judged_by_field={**DEMO_FLIGHT, "layout": {"ring": {"count": 16, "altitude_m": 120}}},
     explicit_points={
         "area": {"center": DEMO_PLACE, "radius_m": 100},
         "layout": {"points": _HOVERS},
     },
 )
 PLAN = body(
-    judged_by_field={**_IN_THE_FIELD, "search": {"time_limit_s": 5}},
+    judged_by_field={**DEMO_FLIGHT, "search": {"time_limit_s": 5}},
     judged_by_the_paper={**DEMO_SITE, "search": {"time_limit_s": 5}},
 )
 SWEEP = body(

@@ -48,7 +48,7 @@ class Circle:
 
     @property
     def outline(self) -> shapely.Geometry:
-        return shapely.Point(0, 0).buffer(self.radius_m, quad_segs=32)
+        return shapely.Point(0, 0).buffer(max(self.radius_m, _RIM_M), quad_segs=32)
 
 
 @dataclass(frozen=True)

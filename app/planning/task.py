@@ -45,9 +45,9 @@ from app.terrain.window import Box, Window, box_around
 
 _SEARCH_WORK = 200_000  # steps; the search takes a point dearer than this as failing
 _SEARCH_SHARE = 0.93  # of the time limit; the rest is for the final prediction
-_START_SHARE, _LEAST_START_S = 0.2, 0.5  # of the time limit, for the start's own figures
+_START_SHARE, _LEAST_START_S = 0.4, 0.4  # of the time limit, for the start's own figures
 _STEPS_A_SECOND = 50_000_000
-_CLOSING_S = 1.5  # past the time limit or the final prediction, for the checks and remedies
+_CLOSING_S = 1.2  # past the time limit or the final prediction, for the checks and remedies
 _ADVICE_ROOM_M = 300  # advice moves an SP up to 250 m out
 _FIELD_REACH_M = 400  # beyond the area: farther SPs are lower in the sky, and oftener hidden
 _DETOUR_ROOM_M = 500  # round home, for a way past keep-out zones
@@ -75,6 +75,8 @@ class PlanTask(Task):
         )
         planner.run(max(_SEARCH_SHARE * clock.limit_s - 2 * start_s, start_s + clock.limit_s / 4))
         sps, moves = name_spots(planner.spots, given)
+        if planner.spots is sets[0].packed and self.has_start and airspace.admits(given):
+            sps, moves = given, []  # time ran out before any layout was judged
         fine_m = planner.fine_errors_m if isinstance(planner, Planner) else None
         result, point_map = predict(self.mission.with_layout(sps), window, clock.tick)
         closing_s = max(clock.limit_s, clock.elapsed_s) + _CLOSING_S
@@ -135,8 +137,8 @@ class PlanTask(Task):
             max(_START_SHARE * clock.limit_s, _LEAST_START_S),
             self.mission.service_points,
         )
-        if self.has_start and self.start_work <= 2 * allowed_s * _STEPS_A_SECOND:
-            with clock.until(2 * allowed_s):
+        if self.has_start and self.start_work <= max(allowed_s, 1.0) * _STEPS_A_SECOND:
+            with clock.until(allowed_s):
                 headline, _ = headline_of(self.mission, window, clock.tick)
                 return Start(
                     **dict(headline), service_points=sps, within_limits=airspace.admits(sps)

@@ -20,7 +20,7 @@ _FOR_THE_MEDIAN = 60  # of them are followed past the limit, which is slow
 _PATCH_M = 10.0
 _BLOCK = 1000
 # A map has about this many flights, and a point shows those of its neighbours too if it has few.
-MAP_FLIGHTS, _MOST_AT_A_POINT, _ENOUGH_AT_A_POINT = 20_000, 64, 16
+MAP_FLIGHTS, _MOST_AT_A_POINT, _ENOUGH_AT_A_POINT = 20_000, 64, 48
 
 
 class Forecaster:

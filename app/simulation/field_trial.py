@@ -14,7 +14,7 @@ from app.positioning.field_rule import FieldFix, Measured, links_of, locate
 from app.terrain.sightlines import UP
 from app.terrain.window import Window
 
-_UNDERFOOT_M = 2.0  # ground this near the person hides nothing
+UNDERFOOT_M = 2.0  # ground this near the person hides nothing
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class FieldTrial:
         mission, truth = self._mission, self._truth
         users = truth.on_ground(*scatter(mission.shape, count, random))[0]
         users[:, UP] += mission.field.device_height_m
-        clearance_m = truth.window.clearances_m(users, truth.sps(), _UNDERFOOT_M)
+        clearance_m = truth.window.clearances_m(users, truth.sps(), UNDERFOOT_M)
         true_m = flights.distances_m(users, self._sps_m)
         ranges_m = flights.measure(radio_of(mission), true_m, ~(clearance_m > 0), random)
         return Flights(users[:, : UP + 1], ranges_m, np.isfinite(clearance_m.sum(axis=1)))

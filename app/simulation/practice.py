@@ -12,9 +12,9 @@ from app.missions.field_scene import places_m, radio_of
 from app.missions.finished import Finished
 from app.positioning.models import Fix
 from app.positioning.terrain import FixTerrain
+from app.simulation.field_trial import UNDERFOOT_M
 from app.terrain.sightlines import UP
 
-_UNDERFOOT_M = 2.0  # ground this near the person hides nothing
 _SIMULATED = Notice(code="simulated", message="SIMULATED for practice: nobody is here.")
 
 
@@ -44,7 +44,7 @@ def practice_ranges(finished: Finished, request: PracticeRequest) -> PracticeRan
     scene = FixTerrain(mission, finished.terrain, sps_m).scene_under([place_m])
     phone = scene.on_ground(*place_m.T)[0]
     phone[:, UP] += mission.field.device_height_m
-    clearance_m = scene.window.clearances_m(phone, scene.sps(), _UNDERFOOT_M)
+    clearance_m = scene.window.clearances_m(phone, scene.sps(), UNDERFOOT_M)
     if np.isnan(clearance_m).any():
         raise nowhere
     true_m, random = flights.distances_m(phone, sps_m), np.random.default_rng(request.seed)

@@ -154,3 +154,14 @@ def test_a_plan_cut_short_can_be_continued(bench, on, monkeypatch):
     more = bench.run("plan", request | {"layout": cut["layout"]})
     assert more["start"]["field"] == cut["field"]
     assert (more["verdict"], "search_cut_short" in codes(more["warnings"])) == ("go", False)
+
+
+@pytest.mark.parametrize("judge_by", ["both", "field"])
+def test_with_no_time_at_all_the_start_is_kept(bench, on, monkeypatch, judge_by):
+    ticks = iter(range(10**6))
+    monkeypatch.setattr("app.planning.clock.monotonic", lambda: 5.0 * next(ticks))
+    plan = bench.run("plan", merged(small(on(plain)), requirements={"judge_by": judge_by}))
+    assert (plan["start"], plan["moves"], plan["search"]["cut_by_time_limit"]) == (None, [], True)
+    assert [round(np.hypot(sp["east_m"], sp["north_m"])) for sp in plan["service_points"]] == [
+        300
+    ] * 8

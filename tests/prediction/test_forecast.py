@@ -209,3 +209,7 @@ def test_a_sweep_forecasts_each_row_and_never_prefers_one_over_the_ceiling(bench
     low, legal, high = result["rows"]
     assert success(low) < success(legal) < success(high)
     assert (high["verdict"], result["best"]) == ("go", legal)
+
+
+def test_the_least_circle_is_one_point(run):
+    assert run(area={"radius_m": 5e-324, "spacing_m": 999})["point_count"] == 1
