@@ -15,11 +15,20 @@ pytest_plugins = ["tests.support.fixtures"]
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# Each takes over ten seconds. `pytest.mark.slow` has the same effect.
+# Each takes over five seconds. `pytest.mark.slow` has the same effect.
 SLOW = {
+    "test_a_change_in_any_source_file_changes_the_build",
     "test_every_link_tied",
     "test_the_budgets_hold",
     "test_kernels_give_the_same_with_the_jit_off",
+}
+# Whole searches, whole real files and long fuzzing.
+SLOW_FILES = {
+    "test_planner.py",
+    "test_success.py",
+    "test_real_files.py",
+    "test_properties.py",
+    "test_benchmark_data.py",
 }
 
 
@@ -41,7 +50,9 @@ def pytest_collection_modifyitems(config, items):
 
 def is_quick(item):
     names = {*item.fixturenames, *inspect.unwrap(item.function).__code__.co_names}
-    is_slow = item.originalname in SLOW or item.get_closest_marker("slow")
+    is_slow = (
+        item.originalname in SLOW or item.path.name in SLOW_FILES or item.get_closest_marker("slow")
+    )
     return not (names & {"server", "Server", "browser"} or is_slow)
 
 

@@ -31,6 +31,7 @@ _SPOTS = 700  # about 45 m apart round a default area, which is as near as two S
 _SPOTS_A_BATCH = 50  # between looks at the clock
 _PEOPLE, _FLIGHTS = 300, 1000  # for the coverage and the forecast, which only rank goes here
 _REFLECTION_PRICE = 2.0  # a spot that reflects raises alarms, which the paper's go cannot afford
+_HOPELESS = 0.1  # if the most SPs give less success than this, they are not worth their flight
 _SUCCESS_SHARE = 0.5  # of the time left after the first go; mending gets the rest
 _REMEDY_SHARE = 0.06  # of the time, kept back when it looks like a no-go
 
@@ -158,7 +159,10 @@ class Planner:
         first = surround.judged(self._best.layout)
         self._best = local.judge(first.layout)
         wished = surround.fewest(first.layout, lambda _: None)
-        if first.success >= surround.aim and len(wished.layout) > len(first.layout):
+        extra = len(wished.layout) - len(first.layout)
+        if extra > 0 and first.success >= surround.aim:
+            return
+        if extra > 0 and wished.success < _HOPELESS:
             return
         local.restart(wished.layout)
         # With fewer SPs it may score less, and is better all the same.

@@ -23,7 +23,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_curl_examples_on_the_demo_run_as_printed(tmp_path):
-    pages = ("README.md", "docs/api.md", "docs/planner.md", "docs/validation.md")
+    pages = ("README.md", "docs/api.md", "docs/fix.md", "docs/planner.md", "docs/validation.md")
     text = "".join((ROOT / page).read_text() for page in pages)
     blocks = re.findall(r"```sh\n(curl .*?)```", text, re.DOTALL)
     assert len(blocks) >= len(pages)

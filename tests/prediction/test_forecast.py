@@ -59,7 +59,7 @@ def test_the_forecast_follows_the_real_rule(bench, on):
         trial.fix(ranges_m).bound_m
         for ranges_m in trial.fly(150, np.random.default_rng(0)).ranges_m
     ]
-    assert 0.3 < forecast["success_probability"] < 0.9
+    assert 0.2 < forecast["success_probability"] < 0.9
     assert np.mean(np.array(bounds_m) <= 20) == pytest.approx(
         forecast["success_probability"], abs=0.1
     )

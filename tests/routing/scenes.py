@@ -30,7 +30,16 @@ def job_over(shape, sps, cell_m=10, keep_out=(), **needs):
         place = at(east_m, north_m)
         altitude_m = ground_m(grid, **place).item() + height_m
         points.append(SimpleNamespace(name=f"SP{number}", altitude_amsl_m=altitude_m, **place))
-    info = SimpleNamespace(id="t", name="t", cell_size_m=cell_m, sigma_m=None, warnings=[])
+    info = SimpleNamespace(
+        id="t",
+        name="t",
+        cell_size_m=cell_m,
+        sigma_m=None,
+        warnings=[],
+        flat=True,
+        min_elevation_m=0,
+        max_elevation_m=0,
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "terrain.tif")
         path.write_bytes(terrain.geotiff(shape, **size)[1])
