@@ -30,6 +30,7 @@ SLOW_FILES = {
     "test_properties.py",
     "test_benchmark_data.py",
 }
+LONG_PACKAGES = {"faults", "web", "api", "packaging", "jobs", "stored"}
 
 
 def pytest_addoption(parser):
@@ -43,6 +44,13 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
+    # A file runs in one process, so the longest start first, and the short ones fill the end.
+    items.sort(
+        key=lambda item: (
+            item.path.name != "test_kills.py",
+            item.path.parent.name not in LONG_PACKAGES,
+        )
+    )
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
         items[:] = filter(is_quick, items)

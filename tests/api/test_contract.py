@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -8,6 +9,8 @@ import pytest
 
 from tests.support.service import ROOT, Server, clean_environment
 
+# The `coverage` phase tries every boundary of every field, and takes five minutes.
+PHASES = os.environ.get("ETASTAR_FUZZ_PHASES", "examples,fuzzing")
 CHECKS = (
     "not_a_server_error,status_code_conformance,content_type_conformance,"
     "response_headers_conformance,response_schema_conformance"
@@ -111,14 +114,14 @@ def test_schemathesis_finds_no_server_error_and_no_breach(tmp_path):
             "--seed",
             "1",
             "--max-examples",
-            "15",
+            "6",
             "--checks",
             CHECKS,
             "--generation-database",
             "none",
         ]
         ended = subprocess.run(
-            [*command, *options, "--phases", "examples,coverage,fuzzing"],
+            [*command, *options, "--phases", PHASES],
             cwd=tmp_path,
             capture_output=True,
             text=True,

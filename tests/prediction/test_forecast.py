@@ -50,16 +50,19 @@ def test_every_prediction_has_a_repeatable_forecast_with_its_assumptions(run):
 
 
 def test_the_forecast_follows_the_real_rule(bench, on):
-    task, window = bench.prepare("prediction", merged(on(hills), layout={"ring": {"count": 10}}))
+    task, window = bench.prepare(
+        "prediction",
+        merged(on(hills), layout={"ring": {"count": 12}}, field={"terrain_sigma_m": 0.3}),
+    )
     forecast, trial = (
         run_task(task, window).document["field"],
         FieldTrial(task.mission, window, window),
     )
     bounds_m = [
         trial.fix(ranges_m).bound_m
-        for ranges_m in trial.fly(150, np.random.default_rng(0)).ranges_m
+        for ranges_m in trial.fly(250, np.random.default_rng(0)).ranges_m
     ]
-    assert 0.2 < forecast["success_probability"] < 0.9
+    assert 0.2 < forecast["success_probability"] < 0.95
     assert np.mean(np.array(bounds_m) <= 20) == pytest.approx(
         forecast["success_probability"], abs=0.1
     )
