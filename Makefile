@@ -10,9 +10,8 @@ run: $(VENV)/.run
 	@$(BIN)/etastar example --url http://127.0.0.1:$(PORT) --parent-pid $$$$ & \
 	exec $(BIN)/etastar serve --demo --port $(PORT) --log-level warning
 
-# Three processes on two cores, because the tests of faults spend much of their time waiting.
 test: $(VENV)/.dev $(VENV)/.generator
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # Lint, and the tests that need no server. tests/conftest.py picks them.
 quick: lint

@@ -30,10 +30,14 @@ SLOW_FILES = {
     "test_properties.py",
     "test_benchmark_data.py",
 }
+THOROUGH = [
+    line for line in (ROOT / "tests/thorough.txt").read_text().splitlines() if line[0] != "#"
+]
 LONG_PACKAGES = {"faults", "web", "api", "packaging", "jobs", "stored"}
 
 
 def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="add the tests of thorough.txt")
     parser.addoption(
         "--quick", action="store_true", help="leave out tests that need a server or are `slow`"
     )
@@ -51,9 +55,16 @@ def pytest_collection_modifyitems(config, items):
             item.path.parent.name not in LONG_PACKAGES,
         )
     )
+    if not config.getoption("thorough"):
+        config.hook.pytest_deselected(items=[item for item in items if is_thorough(item)])
+        items[:] = [item for item in items if not is_thorough(item)]
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
         items[:] = filter(is_quick, items)
+
+
+def is_thorough(item):
+    return any(part in item.nodeid for part in THOROUGH)
 
 
 def is_quick(item):
