@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import rasterio
 from rasterio.windows import Window as RasterWindow
 from scipy import ndimage
 
@@ -39,7 +38,7 @@ def relief_m(finished: Finished, middle_m: Floats, half_m: float) -> tuple[Float
 def _read_thinned(finished: Finished, box: Box) -> Floats:
     stride = math.ceil(max(box.width, box.height) / (2 * _MOST_PIXELS))
     shape = max(box.height // stride, 2), max(box.width // stride, 2)
-    with rasterio.open(finished.terrain.file.path, driver="GTiff") as raster:
+    with finished.terrain.file.open() as raster:
         return raster.read(1, window=RasterWindow(*box), out_shape=shape)
 
 

@@ -20,7 +20,7 @@ _BEARINGS = np.arange(8) * np.pi / 4
 _REACH = np.tile([0.95, 1.1], 4)  # in limits: the bound is a square
 # Three tests of each false place: the short cost, and the whole cost at two common biases.
 _BIASES = np.array([-4.5, 0.0, -3.5])
-_BASE_LIMIT, _SHORT_LIMIT_A_LINK = 26.0, 0.8  # a threshold is about this, and a share for each link
+_BASE_LIMIT = 26.0  # a threshold is about this, and a share for each link
 _SOFTNESS = 7.0  # about the scatter of a cost
 TESTS = len(_BEARINGS) * len(_BIASES)
 
@@ -65,13 +65,14 @@ def evidence(
             trust.shares_of_limit - _BASE_LIMIT / 16 - 1,
         )
     )
+    short_share = float(trust.short_limits[0, -1] - _BASE_LIMIT) / 16
     out = np.empty((len(sps_m), len(_BEARINGS), len(_BIASES), len(places_m)), np.float32)
     for test, bias in enumerate(_BIASES.tolist()):
         error = (late_m - bias * radio.common_sigma_m) / noise_m
         cost = np.minimum(
             error * error, np.where(error < 0, np.float32(trust.fault_cost), price * (test > 0))
         )
-        out[:, :, test] = (sound * (cost - (share if test else _SHORT_LIMIT_A_LINK))).swapaxes(0, 1)
+        out[:, :, test] = (sound * (cost - (share if test else short_share))).swapaxes(0, 1)
     return np.nan_to_num(out, copy=False).reshape(len(sps_m), TESTS, len(places_m))
 
 

@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 from app.arrays import Floats
 from app.compiled import kernel
 from app.field import priors
+from app.field.short_limit import rounded_ratio, short_limits
 
 Classes = NDArray[np.uint8]
 
 _NORMAL = np.linspace(-9, 9, 1801)
 _DENSITY = np.exp(-(_NORMAL**2) / 2) / np.exp(-(_NORMAL**2) / 2).sum()
-_SHORT_SHARE = 0.1  # of the miss probability, spent on the test of the short cost
+# Of the miss probability, for the short cost. With no link trusted, the other test adds nothing.
+_LEAST_SHORT_SHARE, _MOST_SHORT_SHARE = 0.1, 0.95
 _MOST_FAULT_SHARE = 0.5
 _RAREST_FAULT = 1e-15
 
@@ -40,13 +42,19 @@ class Trust(NamedTuple):
     turns: NDArray[np.complex128]  # the roots of unity
 
 
-def trust_for(link_count: int, least_prior: float, fault_probability: float, miss: float) -> Trust:
-    """For up to `link_count` links, of which any may be faulty."""
-    return _trust(_rounded_up(link_count), least_prior, fault_probability, miss)
+def trust_for(
+    link_count: int, common_ratio: float, least_prior: float, fault_probability: float, miss: float
+) -> Trust:
+    """For up to `link_count` links, of which any may be faulty.
+
+    `common_ratio` is the common bias's sigma over that of the noisiest range.
+    """
+    ratio = rounded_ratio(common_ratio)
+    return _trust(_rounded_up(link_count), ratio, least_prior, fault_probability, miss)
 
 
 def plain_trust_for(
-    link_count: int, least_prior: float, fault_probability: float, miss: float
+    link_count: int, common_ratio: float, least_prior: float, fault_probability: float, miss: float
 ) -> Trust:
     """The same, but where faults are rare enough, with their whole chance paid out of `miss`.
 
@@ -54,7 +62,7 @@ def plain_trust_for(
     """
     if (chance := _rounded_up(link_count) * fault_probability) <= _MOST_FAULT_SHARE * miss:
         fault_probability, miss = 0.0, miss - chance
-    return trust_for(link_count, least_prior, fault_probability, miss)
+    return trust_for(link_count, common_ratio, least_prior, fault_probability, miss)
 
 
 def _rounded_up(link_count: int) -> int:
@@ -63,7 +71,9 @@ def _rounded_up(link_count: int) -> int:
 
 
 @lru_cache(maxsize=16)
-def _trust(link_count: int, least_prior: float, fault_probability: float, miss: float) -> Trust:
+def _trust(
+    link_count: int, common_ratio: float, least_prior: float, fault_probability: float, miss: float
+) -> Trust:
     prior = priors.cautious_prior(least_prior).clip(max=0.5)
     reflection_cost = 2 * np.log((1 - prior) / prior)
     fault_cost = -2 * math.log(max(fault_probability, _RAREST_FAULT))
@@ -93,21 +103,14 @@ def _trust(link_count: int, least_prior: float, fault_probability: float, miss: 
     starts = square ** np.array([[2], [3]]) / (1 - turns[1 : len(square) + 1])
     parts = np.ascontiguousarray(np.stack([spectra.real, spectra.imag], axis=2))
 
-    def limits(transforms: NDArray[np.complex128], tail: float) -> Floats:
-        masses = np.fft.irfft(np.insert(transforms, 0, 1, axis=-1), length)
-        return np.sum(1 - masses.cumsum(axis=-1) > tail, axis=-1) + 1.0
-
-    plain = square ** np.array([[2], [3]])
-    short_limits = limits(
-        plain[:, None] * spectra[0, priors.UNKNOWN] ** np.arange(link_count + 1)[:, None],
-        _SHORT_SHARE * miss,
-    )
-    rest = (1 - _SHORT_SHARE) * miss
-    alike = limits(plain[0] * np.tensordot(priors.GRADE_SHARES, spectra**link_count, 1), rest)
+    rest = (1 - min(max(2 * least_prior, _LEAST_SHORT_SHARE), _MOST_SHORT_SHARE)) * miss
+    all_alike = square**2 * np.tensordot(priors.GRADE_SHARES, spectra**link_count, 1)
+    masses = np.fft.irfft(np.insert(all_alike, 0, 1, axis=-1), length)
+    alike = np.sum(1 - masses.cumsum(axis=-1) > rest, axis=-1) + 1.0
     return Trust(
         reflection_cost,
         fault_cost,
-        short_limits,
+        short_limits(link_count, common_ratio, fault_probability, fault_cost, miss - rest),
         alike / link_count,
         rest,
         priors.GRADE_SHARES,

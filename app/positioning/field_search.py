@@ -37,7 +37,7 @@ class Found:
 def search(mission: Mission, ranges: Ranges, sps_m: Floats, terrain_under: TerrainUnder) -> Found:
     """The first search keeps the guarantee by itself, so the second only ever adds to it."""
     count, side_m = len(ranges.sps), patch_side_m(mission.terrain.cell_size_m)
-    plain, wary = trust_of(mission, count), trust_of(mission, count, with_faults=True)
+    plain, wary = (trust_of(mission, count, ranges, with_faults) for with_faults in (False, True))
     found = _search(plain, ranges, sps_m, side_m, terrain_under)
     if plain is wary or found.squares is None or not _may_hide_a_fault(found, ranges, sps_m, wary):
         return found

@@ -15,7 +15,7 @@ from app.missions.field_scene import ground_of
 from app.terrain.frame import Frame, from_polar
 from tests.support.terrain import CENTER, hills, window_of
 
-TRUST = trust_for(16, 0.02, 1e-6, 1e-4)
+TRUST = trust_for(16, 2.5 / 2.9, 0.02, 1e-6, 1e-4)
 
 
 def literal_costs(ranges, sps_m, place_m, up_m, sigma_m, prices, a, b):

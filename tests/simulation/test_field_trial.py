@@ -43,8 +43,8 @@ def test_it_fails_when_the_priors_are_too_low(misled_share, monkeypatch):
     assert misled_share(0.01) > 0.02
 
 
-def trusting(mission, count, with_faults=False):
-    return threshold.trust_for(count, 1e-4, 1e-6, mission.field.miss_probability)
+def trusting(mission, count, *_):
+    return threshold.trust_for(count, 0.86, 1e-4, 1e-6, mission.field.miss_probability)
 
 
 @pytest.fixture(scope="module")
