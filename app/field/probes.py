@@ -23,6 +23,7 @@ SPARE, HALF_WIDTH, REACH = range(3)
 _RAYS = 10
 _FIRST_SIGMAS, _GROWTH = 3.5, 1.45  # of the steps along a ray
 _FARTHEST_M = 20_000
+_BEST_FITS_BETTER = 2.0  # than the true place, on average: one for each coordinate
 # Rays miss a region's corners, and its search errs outward. Fitted to the search's own bounds.
 _WIDENING = 1.11
 
@@ -104,6 +105,7 @@ def _probe(
             spare = limit - cost.at_least(heard, links, trust.fault_cost, square, (a, 0.0, b, 0.0))
             found[n, SPARE] = min(found[n, SPARE], spare)
         if enough_m[n] > 0:
+            limit += max(trust.least_spare - spare - _BEST_FITS_BETTER, 0.0)  # as `eased` does
             for k in range(count):
                 limit -= trust.shares_of_limit[flight.classes[k]]
             found[n, HALF_WIDTH], found[n, REACH] = _walk(

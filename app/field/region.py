@@ -137,6 +137,20 @@ def price_links(flight: Flight, slot: int, count: int) -> None:
 
 
 @kernel
+def spares(flight: Flight, east_m: float, north_m: float) -> tuple[float, float]:
+    """How far the short cost and the cost are under their limits, at a place on known ground."""
+    patches, trust, ranges, short_limit, links, _, spectra, classes = flight
+    slot = slot_at(patches, east_m, north_m)
+    up_m = height_m(patches.ground, east_m, north_m) + patches.device_height_m
+    sigma_m = patches.height_sigma_m[slot]
+    cost.aim(ranges, patches.sps_m, east_m, north_m, up_m, links)
+    short = cost.settle(ranges, links, trust.fault_cost, up_m, sigma_m)[0]
+    price_links(flight, slot, len(links))
+    whole = cost.settle(ranges, links, trust.fault_cost, up_m, sigma_m)[0]
+    return short_limit - short, threshold(trust, classes, ranges.altitude_m, spectra) - whole
+
+
+@kernel
 def _judge(flight: Flight, squares: Floats, kept: Bools) -> None:
     """A square wider than a patch has the benefit of every doubt: any height, and no trust."""
     patches, trust, ranges, short_limit, links, stack, spectra, classes = flight

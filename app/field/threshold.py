@@ -40,6 +40,22 @@ class Trust(NamedTuple):
     spectra: Floats  # by grade, class, real or imaginary part, and frequency
     starts: NDArray[np.complex128]  # without and with a barometer, by frequency
     turns: NDArray[np.complex128]  # the roots of unity
+    # What the best place must have to spare in each test; see `eased`.
+    least_short_spare: float
+    least_spare: float
+    lift: float = 0.0  # added to every threshold
+
+
+def eased(trust: Trust, short_spare: float, spare: float) -> Trust:
+    """Raise the limits if the place that fits best has only so much to spare under each.
+
+    Otherwise ranges that barely fit anywhere, as from a gully that hides many links, would give
+    the smallest regions of all. A place that fits nearly as well as the best is never ruled out.
+    """
+    short_lift, lift = trust.least_short_spare - short_spare, trust.least_spare - spare
+    if short_lift <= 0 and lift <= 0:
+        return trust
+    return trust._replace(short_limits=trust.short_limits + max(short_lift, 0), lift=max(lift, 0.0))
 
 
 def trust_for(
@@ -117,6 +133,9 @@ def _trust(
         parts,
         starts,
         turns,
+        # χ² for the place's two coordinates; and the best place may explain one reflection away.
+        least_short_spare=-2 * math.log(miss),
+        least_spare=-2 * math.log(miss) + float(reflection_cost.max()),
     )
 
 
@@ -156,4 +175,4 @@ def threshold(trust: Trust, classes: Classes, altitude_m: float, room: Floats) -
             too_low = level
         else:
             enough = level
-    return float(enough)
+    return enough + trust.lift

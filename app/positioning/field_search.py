@@ -12,7 +12,7 @@ from app.field import region
 from app.field.cost import Ranges
 from app.field.flights import distances_m
 from app.field.patches import Patches, patch_side_m
-from app.field.threshold import Trust
+from app.field.threshold import Trust, eased
 from app.missions.field_scene import trust_of
 from app.missions.mission import Mission
 from app.positioning.outline import hull_of
@@ -32,6 +32,7 @@ class Found:
     cost: float = math.inf
     best_m: Floats = field(default_factory=lambda: np.full(3, np.nan))
     bias_m: float = math.nan
+    spares: tuple[float, float] = (math.inf, math.inf)  # under the limits of the two tests
 
 
 def search(mission: Mission, ranges: Ranges, sps_m: Floats, terrain_under: TerrainUnder) -> Found:
@@ -66,6 +67,14 @@ def _may_hide_a_fault(found: Found, ranges: Ranges, sps_m: Floats, wary: Trust) 
 def _search(
     trust: Trust, ranges: Ranges, sps_m: Floats, side_m: float, terrain_under: TerrainUnder
 ) -> Found:
+    found = _within(trust, ranges, sps_m, side_m, terrain_under)
+    wider = eased(trust, *found.spares)
+    return found if wider is trust else _within(wider, ranges, sps_m, side_m, terrain_under)
+
+
+def _within(
+    trust: Trust, ranges: Ranges, sps_m: Floats, side_m: float, terrain_under: TerrainUnder
+) -> Found:
     squares = region.outline(trust, ranges, sps_m, side_m)
     if squares is None or not len(squares) or not (patches := terrain_under(hull_of(squares))):
         return Found(squares)
@@ -73,4 +82,8 @@ def _search(
     if not len(squares := region.region(flight, squares)):
         return Found(squares)
     is_on_ground = region.is_on_ground(patches.ground, squares)
-    return Found(squares, patches, is_on_ground, *region.position(flight, squares))
+    least, best_m, bias_m = region.position(flight, squares)
+    found = Found(squares, patches, is_on_ground, least, best_m, bias_m)
+    if np.isnan(best_m).any():
+        return found
+    return replace(found, spares=region.spares(flight, best_m[0], best_m[1]))
