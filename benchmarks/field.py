@@ -5,17 +5,19 @@ import statistics
 import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
 
-from app.missions.field_scene import patches_of
+from app.field.flights import distances_m
+from app.missions.field_scene import patches_of, places_m
 from app.missions.mission import Mission
 from app.positioning.field_rule import Measured, locate
-from app.simulation.field_trial import FieldTrial
+from app.simulation.field_trial import FieldTrial, Flights
 from app.terrain.frame import Frame
-from benchmarks.common import DATA, Row, at_least, at_most
+from benchmarks.common import DATA, Json, Row, at_least, at_most
 from benchmarks.pairs import FINE, MOUNTAINS, Pair, all_pairs, read, stored, task_at, write
 from tests.support import terrain
 from tests.support.service import Server
@@ -24,12 +26,13 @@ RING = {"ring": {"count": 16, "altitude_m": 120}}
 SEED = 2026  # of sites that no figure was tuned on
 FLIGHTS = 1_000_000
 SCALE = 10
+DECOYS = "every hidden link heard, and late by just what fits one false place"
 
 
-def missions_on(pair: Pair, count: int, scratch: Path) -> list[Mission]:
+def missions_on(pair: Pair, count: int, scratch: Path, **fields: Json) -> list[Mission]:
     on, limit = stored(pair.coarse, pair.sigma_m, scratch), {"max_error_m": pair.limit_m}
     return [
-        task_at(on, site, "prediction", layout=RING, requirements=limit).mission
+        task_at(on, site, "prediction", layout=RING, requirements=limit, **fields).mission
         for site in pair.sites(count, SEED)
     ]
 
@@ -77,13 +80,46 @@ def successes(pairs: list[Pair], scratch: Path) -> Iterator[Row]:
         yield Row(f"The same {len(bounds_m):,} flights", f"{listed}; {figures}")
 
 
+def under_forest(pairs: list[Pair], scratch: Path) -> Row:
+    untrusted = {"least_reflection_probability": 0.5}
+    bounds_m = np.concatenate(
+        [
+            fly(mission, pair, 8, k)[0]
+            for pair in pairs
+            if pair.kind == "30 m average" and pair.place in MOUNTAINS
+            for k, mission in enumerate(missions_on(pair, 20, scratch, field=untrusted))
+        ]
+    )
+    figures = f"{np.mean(bounds_m <= 20):.0%} succeed; median bound {np.median(bounds_m):.1f} m"
+    return Row(f"30 m averages, the terrain not trusted, {len(bounds_m)} flights", figures)
+
+
+def decoyed(flown: Flights, sps_m: np.ndarray, random: np.random.Generator) -> Flights:
+    """The worst that reflections can do: agree on a place 10 to 60 m off, away from their SPs."""
+    true_m = distances_m(flown.phones_m, sps_m)
+    away = (flown.phones_m[:, None] - sps_m) * (flown.hidden / true_m)[..., None] * (1, 1, 0)
+    away = away.sum(axis=1)
+    away /= np.linalg.norm(away, axis=1, keepdims=True) + 1e-9
+    decoys_m = flown.phones_m + away * random.uniform(10, 60, (len(away), 1))
+    late_m = np.maximum(distances_m(decoys_m, sps_m) - true_m, 0)
+    return replace(flown, ranges_m=flown.ranges_m + flown.hidden * late_m)
+
+
 def misleads(pairs: list[Pair], scratch: Path) -> Iterator[Row]:
-    sites = [(pair, mission) for pair in pairs for mission in missions_on(pair, 12, scratch)]
+    rings = [(pair, mission) for pair in pairs for mission in missions_on(pair, 12, scratch)]
+    arcs = [(pair, each.with_layout(each.service_points[:6])) for pair, each in rings]
     worlds = {
-        "reflections of 5, 25 and 200 m": (FLIGHTS, (5, 25, 200), 0),
-        "every hidden link heard, 200 m late": (FLIGHTS // 3, (200,), -60),
+        "reflections of 5, 25 and 200 m": (rings, FLIGHTS, (5, 25, 200), 0),
+        "every hidden link heard, 200 m late": (rings, FLIGHTS // 3, (200,), -60),
+        DECOYS: (rings, FLIGHTS // 3, (0.001,), -60),
+        "six SPs on one side, every hidden link heard, 200 m late": (
+            arcs,
+            FLIGHTS // 3,
+            (200,),
+            -60,
+        ),
     }
-    for name, (flights, means_m, min_snr_db) in worlds.items():
+    for name, (sites, flights, means_m, min_snr_db) in worlds.items():
         known, misled = 0, Counter[str]()
         for number, (pair, mission) in enumerate(sites):
             random = np.random.default_rng([SEED, number])
@@ -95,6 +131,8 @@ def misleads(pairs: list[Pair], scratch: Path) -> Iterator[Row]:
                 mission.model_copy(update={"field": field, "model": model}), pair.coarse, pair.fine
             )
             flown = trial.fly(int(1.02 * flights / len(sites)), random)
+            if name == DECOYS:
+                flown = decoyed(flown, places_m(mission), random)
             known, misled[pair.name] = (
                 known + flown.known.sum(),
                 misled[pair.name] + trial.misleads(flown).sum(),
@@ -199,6 +237,7 @@ def speed(pairs: list[Pair], scratch: Path) -> Iterator[Row]:
 def run(scratch: Path) -> Iterator[Row]:
     pairs = list(all_pairs())
     yield from successes(pairs, scratch)
+    yield under_forest(pairs, scratch)
     yield from misleads(pairs, scratch)
     yield from real_ranges(scratch)
     yield from speed(pairs, scratch)

@@ -6,8 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
+
+from app.missions.mission import Mission
 from app.missions.results import ServicePoint
 from app.missions.task import Task
+from app.simulation.field_trial import FieldTrial
 from app.terrain.window import Window
 from benchmarks.common import Json, Row, at_least, at_most
 from benchmarks.field import SEED, fly
@@ -36,11 +40,21 @@ def wide_pairs(averages: list[Pair]) -> Iterator[Pair]:
         yield Pair(name, "", averaged(fine, 2 * fine.grid.cell_sides_m()[0]), fine, 5.0)
 
 
+def as_planned(task: Task, plan: Json) -> Mission:
+    return task.mission.with_layout([ServicePoint(**sp) for sp in plan["service_points"]])
+
+
 def flown(task: Task, plan: Json, pair: Pair, flights: int) -> float:
     """The share of a plan's flights that succeed."""
-    mission = task.mission.with_layout([ServicePoint(**sp) for sp in plan["service_points"]])
-    bounds_m, errors_m = fly(mission, pair, flights, SEED)
+    bounds_m, errors_m = fly(as_planned(task, plan), pair, flights, SEED)
     return len(errors_m) / max(len(bounds_m), 1)
+
+
+def misled(task: Task, plan: Json, pair: Pair) -> np.ndarray:
+    """Of many flights. The planner leans on the priors, so its layouts try them hardest."""
+    trial = FieldTrial(as_planned(task, plan), pair.coarse, pair.fine)
+    flights = trial.fly(10_000, np.random.default_rng(SEED))
+    return trial.misleads(flights)[flights.known]
 
 
 def compared(name: str, plans: list[Json], shares: list[float], target: float) -> Iterator[Row]:
@@ -61,7 +75,7 @@ def run(scratch: Path) -> Iterator[Row]:
         "1 km radius, 150 m": (list(wide_pairs(averages)), 1, 1000, 85),
     }
     for name, (some, count, radius_m, target) in rows.items():
-        plans, shares, is_wide = [], [], radius_m > 200
+        plans, shares, misses, is_wide = [], [], [], radius_m > 200
         for pair in some:
             on = stored(pair.coarse, pair.sigma_m, scratch)
             needs = {"judge_by": "field", "max_error_m": 150 if is_wide else pair.limit_m}
@@ -74,7 +88,10 @@ def run(scratch: Path) -> Iterator[Row]:
                 task = task_at(on, site, "plan", **fields)
                 plans.append(planned(task, pair.coarse.crop(task.box)))
                 shares.append(flown(task, plans[-1], pair, 150 if is_wide else 80))
+                misses.extend(misled(task, plans[-1], pair))
         yield from compared(f"{name}, {len(plans)} sites", plans, shares, target)
+        note = f" ({sum(misses)} of {len(misses):,})"
+        yield at_most("Flights that mislead", 1e4 * np.mean(misses), 1, "in 10,000", note)
         counts, times_s = (
             [len(p["service_points"]) for p in plans],
             [p["search"]["elapsed_s"] for p in plans],

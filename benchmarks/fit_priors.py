@@ -22,6 +22,8 @@ from benchmarks.pairs import Pair, all_pairs
 
 _PHONE_M, _LINKS = 0.5, 16
 _HIDDEN_WEIGHT = 30  # what matters is the hidden link that looks clear
+LEAST = 0.02  # the default least_reflection_probability
+_CLEAR_MARGINS, _TOO_LOW_WEIGHT = (1, 1.5, 2.5, 4, 6), 300
 
 
 class Site(NamedTuple):
@@ -113,9 +115,48 @@ def share_hidden(some: list[Site]) -> tuple[np.ndarray, np.ndarray]:
     return np.bincount(classes, hidden, priors.CLASS_COUNT) / np.maximum(counts, 1), counts
 
 
+def at_once_found(hidden: np.ndarray, margins: np.ndarray, clear: float) -> np.ndarray:
+    """By n: the share of flights in which n or more links of margin `clear` or over were hidden."""
+    counts = (hidden & (margins >= clear)).sum(axis=1)
+    return np.mean(counts[:, None] >= np.arange(_LINKS + 1), axis=0)
+
+
+def at_once_allowed(
+    margins: np.ndarray, clear: float, gully_share: float, gully: tuple[float, float]
+) -> np.ndarray:
+    """The same, by the mixture of grades."""
+    classes = np.digitize(margins, priors.EDGES)
+    chances = np.maximum(priors.hidden_by_grade(gully), LEAST)[:, classes] * (margins >= clear)
+    masses = np.zeros((*chances.shape[:2], _LINKS + 1))
+    masses[..., 0] = 1
+    for chance in np.moveaxis(chances, 2, 0)[..., None]:
+        masses = masses * (1 - chance) + np.roll(masses, 1, axis=2) * chance
+    return (priors.grade_shares(gully_share) @ masses.mean(axis=1))[::-1].cumsum()[::-1]
+
+
+def fit_gullies(some: list[Site]) -> np.ndarray:
+    """The share, start and scale that allow for every count found ten times, and little more."""
+    hidden = np.vstack([site.hidden for site in some])
+    margins = np.vstack([site.margins() for site in some])
+    found = np.array([at_once_found(hidden, margins, clear) for clear in _CLEAR_MARGINS])
+    seen = found * len(hidden) >= 10
+
+    def loss(logs: np.ndarray) -> float:
+        share, start, scale = np.exp(logs)
+        allowed = [
+            at_once_allowed(margins[::150], c, share, (start, scale)) for c in _CLEAR_MARGINS
+        ]
+        over = np.log(np.array(allowed)[seen] / found[seen])
+        return float(np.mean(over + _TOO_LOW_WEIGHT * np.minimum(over, 0) ** 2))
+
+    return np.exp(minimize(loss, np.log([0.03, 2, 1.5]), method="Nelder-Mead").x)
+
+
 def fit_priors() -> None:
-    shares, _ = share_hidden(list(sites(True, 24, 400)))
-    print("SHARE_HIDDEN", 1, *(f"{share:.2g}" for share in shares[1:]))
+    """The gullies rest on the SHARE_HIDDEN in use, so run this again after changing that."""
+    some = list(sites(True, 24, 400))
+    print("SHARE_HIDDEN", 1, *(f"{share:.2g}" for share in share_hidden(some)[0][1:]))
+    print("GULLY_SHARE, GULLY", *(f"{figure:.2g}" for figure in fit_gullies(some)))
 
 
 if __name__ == "__main__":

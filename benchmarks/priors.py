@@ -8,10 +8,9 @@ import numpy as np
 
 from app.field import priors
 from benchmarks.common import Row
-from benchmarks.fit_priors import sites
+from benchmarks.fit_priors import LEAST, at_once_allowed, at_once_found, sites
 
 BANDS = (0.5, 1, 2, 3, 4, 6, np.inf)
-LEAST = 0.02
 CLEAR = 2.5  # a margin
 
 
@@ -31,23 +30,12 @@ def run(scratch: Path) -> Iterator[Row]:
             f"{allowed:.2%}",
             found <= allowed,
         )
-    clear = margins >= CLEAR
-    counts = _counts_by_the_grades(classes[::20], clear[::20])
+    allowed = at_once_allowed(margins[::20], CLEAR, priors.GULLY_SHARE, priors.GULLY)
+    found = at_once_found(hidden, margins, CLEAR)
     for many in (2, 3, 5, 7, 9):
-        found, allowed = np.mean((hidden & clear).sum(axis=1) >= many), counts[many:].sum()
         yield Row(
             f"{many} or more of margin {CLEAR:g} hidden at once",
-            f"{found:.3%}",
-            f"{allowed:.3%}",
-            found <= allowed,
+            f"{found[many]:.3%}",
+            f"{allowed[many]:.3%}",
+            found[many] <= allowed[many],
         )
-
-
-def _counts_by_the_grades(classes: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    """The chance of each number of hidden links, among those counted."""
-    chances = np.maximum(priors.hidden_by_grade(), LEAST)[:, classes] * counted
-    masses = np.zeros((*chances.shape[:2], classes.shape[1] + 1))
-    masses[..., 0] = 1
-    for chance in np.moveaxis(chances, 2, 0)[..., None]:
-        masses = masses * (1 - chance) + np.roll(masses, 1, axis=2) * chance
-    return priors.GRADE_SHARES @ masses.mean(axis=1)

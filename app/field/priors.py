@@ -52,21 +52,24 @@ SHARE_HIDDEN = np.array([
 
 # Links are not independent: a gully that the file lacks hides several at once. So a place is
 # ordinary, rough or in such a gully. In the last two, the log odds of being hidden are
-# _LOG_ODDS − margin / scale. Shares and scales are set so that real flights keep to the miss
-# probability even when every hidden link is heard, and very late.
-GRADE_SHARES = np.array([0.8798, 0.12, 0.0002])
-_GRADE_SCALES, _LOG_ODDS = np.array([[0.73], [2.0]]), 2.14
+# start − margin / scale. A gully's figures are fitted to how many links were hidden at once.
+ROUGH_SHARE, _ROUGH = 0.12, (2.14, 0.73)
+GULLY_SHARE, GULLY = 0.025, (0.75, 2.9)
 
 
-def hidden_by_grade() -> Floats:
+def grade_shares(gully_share: float = GULLY_SHARE) -> Floats:
+    return np.array([1 - ROUGH_SHARE - gully_share, ROUGH_SHARE, gully_share])
+
+
+def hidden_by_grade(gully: tuple[float, float] = GULLY) -> Floats:
     """(grades, classes): the cautious figure, which is nowhere under the best estimate."""
-    worse = expit(_LOG_ODDS - np.append(-np.inf, EDGES) / _GRADE_SCALES)
+    worse = [expit(start - np.append(-np.inf, EDGES) / scale) for start, scale in (_ROUGH, gully)]
     return np.vstack([SHARE_HIDDEN, np.maximum(worse, SHARE_HIDDEN)])
 
 
 def cautious_prior(least: float) -> Floats:
     """By class, whatever the grade. No link is trusted more than `least`."""
-    return np.maximum(GRADE_SHARES @ hidden_by_grade(), least)
+    return np.maximum(grade_shares() @ hidden_by_grade(), least)
 
 
 @inline_kernel

@@ -4,6 +4,10 @@ At the true place the cost is at most a sum of terms that are independent, given
 grade: a squared normal for the height, for the common bias and for any barometer, and one term
 for each link. Each term's distribution is put on whole numbers and Fourier-transformed once, so
 that convolving them is a product.
+
+A threshold that allowed for gullies everywhere would make every region half as wide again. But a
+gully shows in the ranges, as a poor fit at every place. So the threshold leaves gullies out, and
+`eased` and `allowing_gullies` raise it for the flights that call for that.
 """
 
 import math
@@ -44,6 +48,10 @@ class Trust(NamedTuple):
     least_short_spare: float
     least_spare: float
     lift: float = 0.0  # added to every threshold
+
+
+def allowing_gullies(trust: Trust) -> Trust:
+    return trust._replace(grade_shares=priors.grade_shares())
 
 
 def eased(trust: Trust, short_spare: float, spare: float) -> Trust:
@@ -120,7 +128,8 @@ def _trust(
     parts = np.ascontiguousarray(np.stack([spectra.real, spectra.imag], axis=2))
 
     rest = (1 - min(max(2 * least_prior, _LEAST_SHORT_SHARE), _MOST_SHORT_SHARE)) * miss
-    all_alike = square**2 * np.tensordot(priors.GRADE_SHARES, spectra**link_count, 1)
+    shares = priors.grade_shares(gully_share=0)[:-1]
+    all_alike = square**2 * np.tensordot(shares, spectra[:-1] ** link_count, 1)
     masses = np.fft.irfft(np.insert(all_alike, 0, 1, axis=-1), length)
     alike = np.sum(1 - masses.cumsum(axis=-1) > rest, axis=-1) + 1.0
     return Trust(
@@ -129,13 +138,13 @@ def _trust(
         short_limits(link_count, common_ratio, fault_probability, fault_cost, miss - rest),
         alike / link_count,
         rest,
-        priors.GRADE_SHARES,
+        shares,
         parts,
         starts,
         turns,
-        # χ² for the place's two coordinates; and the best place may explain one reflection away.
+        # χ² for the place's two coordinates; and the best place may explain reflections away.
         least_short_spare=-2 * math.log(miss),
-        least_spare=-2 * math.log(miss) + float(reflection_cost.max()),
+        least_spare=-2 * math.log(miss) + float(reflection_cost.max()) * max(link_count / 16, 1),
     )
 
 

@@ -1,4 +1,4 @@
-"""Seeking one flight's region: as if no equipment were faulty, and again if some seems to be."""
+"""Seeking one flight's region, and again where the ranges show a fault or a gully."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from app.field import region
 from app.field.cost import Ranges
 from app.field.flights import distances_m
 from app.field.patches import Patches, patch_side_m
-from app.field.threshold import Trust, eased
+from app.field.threshold import Trust, allowing_gullies, eased
 from app.missions.field_scene import trust_of
 from app.missions.mission import Mission
 from app.positioning.outline import hull_of
@@ -34,18 +34,27 @@ class Found:
     bias_m: float = math.nan
     spares: tuple[float, float] = (math.inf, math.inf)  # under the limits of the two tests
 
+    @property
+    def is_empty(self) -> bool:
+        return self.squares is not None and not len(self.squares)
+
 
 def search(mission: Mission, ranges: Ranges, sps_m: Floats, terrain_under: TerrainUnder) -> Found:
-    """The first search keeps the guarantee by itself, so the second only ever adds to it."""
+    """A later search only ever adds to an earlier one."""
     count, side_m = len(ranges.sps), patch_side_m(mission.terrain.cell_size_m)
     plain, wary = (trust_of(mission, count, ranges, with_faults) for with_faults in (False, True))
-    found = _search(plain, ranges, sps_m, side_m, terrain_under)
-    if plain is wary or found.squares is None or not _may_hide_a_fault(found, ranges, sps_m, wary):
-        return found
-    again = _search(wary, ranges, sps_m, side_m, terrain_under)
-    if not len(found.squares):
+    seek = _Seeker(ranges, sps_m, side_m, terrain_under).seek
+    found = seek(plain)
+    if plain is not wary and _may_hide_a_fault(found, ranges, sps_m, wary):
+        found = _joined(found, seek(wary))
+    return seek(allowing_gullies(plain)) if found.is_empty else found
+
+
+def _joined(found: Found, again: Found) -> Found:
+    """The places that allow for a fault count only if they fit better."""
+    if found.is_empty:
         return again
-    if again.squares is None or not again.cost < found.cost - 1:
+    if found.squares is None or again.squares is None or not again.cost < found.cost - 1:
         return found
     squares = np.vstack([found.squares, again.squares])
     return replace(again, squares=squares, is_on_ground=found.is_on_ground and again.is_on_ground)
@@ -53,7 +62,7 @@ def search(mission: Mission, ranges: Ranges, sps_m: Floats, terrain_under: Terra
 
 def _may_hide_a_fault(found: Found, ranges: Ranges, sps_m: Floats, wary: Trust) -> bool:
     """A range that is far too short fits nowhere, or drags the position off the others."""
-    if found.squares is not None and not len(found.squares):
+    if found.is_empty:
         return True
     if not wary.fault_cost < found.cost < math.inf:
         return False
@@ -64,26 +73,36 @@ def _may_hide_a_fault(found: Found, ranges: Ranges, sps_m: Floats, wary: Trust) 
     return bool(is_short or found.cost > wary.fault_cost + len(ranges.sps))
 
 
-def _search(
-    trust: Trust, ranges: Ranges, sps_m: Floats, side_m: float, terrain_under: TerrainUnder
-) -> Found:
-    found = _within(trust, ranges, sps_m, side_m, terrain_under)
-    wider = eased(trust, *found.spares)
-    return found if wider is trust else _within(wider, ranges, sps_m, side_m, terrain_under)
+@dataclass(frozen=True)
+class _Seeker:
+    ranges: Ranges
+    sps_m: Floats
+    side_m: float
+    terrain_under: TerrainUnder
 
+    def seek(self, trust: Trust) -> Found:
+        outline, patches = self._outline(trust)
+        found = self._within(trust, outline, patches)
+        if (wider := eased(trust, *found.spares)) is trust:
+            return found
+        if (wider.short_limits != trust.short_limits).any():
+            outline, patches = self._outline(wider)
+        return self._within(wider, outline, patches)
 
-def _within(
-    trust: Trust, ranges: Ranges, sps_m: Floats, side_m: float, terrain_under: TerrainUnder
-) -> Found:
-    squares = region.outline(trust, ranges, sps_m, side_m)
-    if squares is None or not len(squares) or not (patches := terrain_under(hull_of(squares))):
-        return Found(squares)
-    flight = region.new_flight(patches, trust, ranges)
-    if not len(squares := region.region(flight, squares)):
-        return Found(squares)
-    is_on_ground = region.is_on_ground(patches.ground, squares)
-    least, best_m, bias_m = region.position(flight, squares)
-    found = Found(squares, patches, is_on_ground, least, best_m, bias_m)
-    if np.isnan(best_m).any():
-        return found
-    return replace(found, spares=region.spares(flight, best_m[0], best_m[1]))
+    def _outline(self, trust: Trust) -> tuple[Floats | None, Patches | None]:
+        squares = region.outline(trust, self.ranges, self.sps_m, self.side_m)
+        if squares is None or not len(squares):
+            return squares, None
+        return squares, self.terrain_under(hull_of(squares))
+
+    def _within(self, trust: Trust, outline: Floats | None, patches: Patches | None) -> Found:
+        if outline is None or patches is None:
+            return Found(outline)
+        flight = region.new_flight(patches, trust, self.ranges)
+        if not len(squares := region.region(flight, outline)):
+            return Found(squares)
+        is_on_ground = region.is_on_ground(patches.ground, squares)
+        found = Found(squares, patches, is_on_ground, *region.position(flight, squares))
+        if np.isnan(found.best_m).any():
+            return found
+        return replace(found, spares=region.spares(flight, found.best_m[0], found.best_m[1]))

@@ -21,6 +21,7 @@ UNDERFOOT_M = 2.0  # ground this near the person hides nothing
 class Flights:
     phones_m: Floats  # east, north and height above sea level
     ranges_m: Floats
+    hidden: Bools  # by the true ground
     known: Bools  # the truth has no void under the person or a sight line
 
 
@@ -37,8 +38,9 @@ class FieldTrial:
         users[:, UP] += mission.field.device_height_m
         clearance_m = truth.window.clearances_m(users, truth.sps(), UNDERFOOT_M)
         true_m = flights.distances_m(users, self._sps_m)
-        ranges_m = flights.measure(radio_of(mission), true_m, ~(clearance_m > 0), random)
-        return Flights(users[:, : UP + 1], ranges_m, np.isfinite(clearance_m.sum(axis=1)))
+        hidden = ~(clearance_m > 0)
+        ranges_m = flights.measure(radio_of(mission), true_m, hidden, random)
+        return Flights(users[:, : UP + 1], ranges_m, hidden, np.isfinite(clearance_m.sum(axis=1)))
 
     def fix(self, ranges_m: Floats) -> FieldFix:
         return locate(self._mission, self._measured(ranges_m), lambda _: self._patches)

@@ -3,7 +3,7 @@ import pytest
 
 from app.field import priors
 from app.field.short_limit import short_limits
-from app.field.threshold import new_room, threshold, trust_for
+from app.field.threshold import allowing_gullies, new_room, threshold, trust_for
 
 DRAWS = 200_000
 
@@ -11,17 +11,17 @@ DRAWS = 200_000
 def true_costs(trust, classes, least, fault, barometer):
     """The sum that bounds the cost at the true place, drawn with every fault at its worst."""
     random, shape = np.random.default_rng(0), (DRAWS, len(classes))
-    grade = random.choice(len(priors.GRADE_SHARES), DRAWS, p=priors.GRADE_SHARES)
+    grade = random.choice(len(trust.grade_shares), DRAWS, p=trust.grade_shares)
     hidden = random.random(shape) < np.maximum(priors.hidden_by_grade(), least)[grade][:, classes]
     z, price = random.standard_normal(shape), trust.reflection_cost[classes]
     short, faulty = np.minimum(z, 0) ** 2, random.random(shape) < fault
     whole = np.where(hidden, price + short, np.minimum(z**2, price + short))
-    plain = random.chisquare(2 + barometer, DRAWS)
-    terms = (
-        np.where(faulty, trust.fault_cost, np.minimum(each, trust.fault_cost))
+    plain, bias = random.chisquare(1 + barometer, DRAWS), random.chisquare(1, DRAWS)
+    short, whole = (
+        np.where(faulty, trust.fault_cost, np.minimum(each, trust.fault_cost)).sum(axis=1)
         for each in (short, whole)
     )
-    return [plain + each.sum(axis=1) for each in terms]
+    return plain + short, plain + bias + whole  # the short limit has the bias fitted
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def true_costs(trust, classes, least, fault, barometer):
 def test_the_true_place_fails_no_more_often_than_allowed_nor_far_less(
     count, least, fault, barometer
 ):
-    trust, miss = trust_for(count, 0, least, fault, 0.01), 0.01
+    trust, miss = allowing_gullies(trust_for(count, 0, least, fault, 0.01)), 0.01
     classes = np.random.default_rng(count).integers(8, priors.CLASS_COUNT, count).astype(np.uint8)
     short, whole = true_costs(trust, classes, least, fault, barometer)
     limit = threshold(trust, classes, 1000.0 if barometer else np.nan, new_room(trust))

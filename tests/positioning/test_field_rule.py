@@ -80,6 +80,30 @@ def test_a_range_that_is_too_short_by_any_amount_loses_nobody(job, short_m, hear
     assert holds(fix(job(), (40, -90), {4: -short_m}, heard), (40, -90))
 
 
+SCATTERED = [0, 8, 4, 12, 2, 10, 6, 14, 1, 9]
+
+
+@pytest.mark.parametrize("count", range(3, 11))
+def test_many_links_hidden_at_once_never_shrink_the_region(job, count):
+    """Each reflection brings the true place nearer its threshold, and then over it."""
+    late = {k: 60 + 17 * k for k in SCATTERED[:count]}
+    answer = fix(job(), (40, -90), late)
+    assert holds(answer, (40, -90))
+    assert answer.field_bound_m > 6
+    assert set(answer.suspect_ranges) == {k + 1 for k in late}
+
+
+def test_ranges_that_are_all_a_little_short_never_shrink_the_region(job):
+    bounds_m = [fix(job(), late=dict.fromkeys(range(16), -m)).field_bound_m for m in (6, 11, 13)]
+    assert min(bounds_m) > 5
+
+
+def test_under_forest_a_ring_still_finds_them(job):
+    forest = job(field={"least_reflection_probability": 0.5})
+    answer = fix(forest, (40, -90), {k: 60 + 17 * k for k in SCATTERED[:4]})
+    assert (answer.status, holds(answer, (40, -90))) == ("ok", True)
+
+
 def test_one_clock_offset_on_every_range_is_no_fault(job):
     answer = fix(job(), (150, 0), dict.fromkeys(range(16), -6))
     assert (answer.status, answer.suspect_ranges, holds(answer, (150, 0))) == ("ok", [], True)
