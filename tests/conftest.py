@@ -72,7 +72,7 @@ def is_quick(item):
     is_slow = (
         item.originalname in SLOW or item.path.name in SLOW_FILES or item.get_closest_marker("slow")
     )
-    return not (names & {"server", "Server", "browser"} or is_slow)
+    return not (names & {"server", "Server", "installed", "browser"} or is_slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -18,26 +18,35 @@ def wheel(folder):
     return next(folder.glob("etastar-*.whl"))
 
 
-def repository(folder):
-    if not (shutil.which("git") and (ROOT / ".git").exists()):
-        pytest.skip("this is no git checkout")
-    return f"git+{ROOT.as_uri()}"
-
-
-@pytest.mark.parametrize("source", [wheel, repository])
-def test_the_installed_command(tmp_path, source):
-    site = tmp_path / "site"
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source(tmp_path)], check=True)
+def installed(folder, source, **environment):
+    site = folder / "site"
+    subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source], check=True)
     assert {path.name for path in site.glob("[a-z]*") if "dist-info" not in path.name} == {
         "app",
         "bin",
         "workers",
     }
-    environment = {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
-    with Server(tmp_path / "elsewhere", etastar=[site / "bin/etastar"], **environment) as server:
+    command = [site / "bin/etastar"]
+    return Server(folder / "elsewhere", etastar=command, PYTHONPATH=str(site), **environment)
+
+
+def assert_does_the_main_job(server):
+    job = server.run(*workload.tiny(server.upload(terrain.geotiff(terrain.plain))["id"]))
+    assert job["result"]["verdict"] == "go"
+    for path in ("/", "/docs", job["links"]["map_png"], job["links"]["briefing_html"]):
+        assert server.client.get(path).status_code == 200
+
+
+def test_a_wheel_compiles_its_kernels_on_the_first_start(tmp_path):
+    with installed(tmp_path, wheel(tmp_path), NUMBA_CACHE_DIR=str(tmp_path / "kernels")) as server:
         assert server.output.count("Compiling kernels") == 1
-        job = server.run(*workload.small(server.upload(terrain.geotiff(terrain.plain))["id"]))
-        assert job["result"]["verdict"] == "go"
-        for path in ("/", "/docs", job["links"]["map_png"], job["links"]["briefing_html"]):
-            assert server.client.get(path).status_code == 200
+        assert_does_the_main_job(server)
         assert list((tmp_path / "kernels").glob("integrity-*/*"))
+
+
+def test_the_repository_installs(tmp_path):
+    """Compiling is most of the other test's time, and does not depend on the source."""
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        pytest.skip("this is no git checkout")
+    with installed(tmp_path, f"git+{ROOT.as_uri()}", NUMBA_DISABLE_JIT="1") as server:
+        assert_does_the_main_job(server)
