@@ -15,8 +15,8 @@ from app.missions.samples import scatter
 from app.terrain.window import Window
 
 # Flights drawn: few enough for a quick answer beside the paper's verdict, and more for its own.
-_BESIDE_A_VERDICT, _FOR_A_VERDICT = 400, 4000
-_FOR_THE_MEDIAN = 60  # of them are followed past the limit, which is slow
+_BESIDE_A_VERDICT, _FOR_A_VERDICT = 300, 4000
+_FOR_THE_MEDIAN = 50  # of them are followed past the limit, which is slow
 _PATCH_M = 10.0
 _BLOCK = 1000
 # A map has about this many flights, and a point shows those of its neighbours too if it has few.
