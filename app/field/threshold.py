@@ -54,16 +54,28 @@ def allowing_gullies(trust: Trust) -> Trust:
     return trust._replace(grade_shares=priors.grade_shares())
 
 
+def given_a_fault(trust: Trust, fault_probability: float) -> Trust:
+    """For a flight that is known to have one faulty range, whose price both limits then cover."""
+    fault_cost = _price_of_fault(fault_probability)
+    return _raised(trust, fault_cost, fault_cost)._replace(fault_cost=fault_cost)
+
+
 def eased(trust: Trust, short_spare: float, spare: float) -> Trust:
     """Raise the limits if the place that fits best has only so much to spare under each.
 
     Otherwise ranges that barely fit anywhere, as from a gully that hides many links, would give
     the smallest regions of all. A place that fits nearly as well as the best is never ruled out.
     """
-    short_lift, lift = trust.least_short_spare - short_spare, trust.least_spare - spare
-    if short_lift <= 0 and lift <= 0:
-        return trust
-    return trust._replace(short_limits=trust.short_limits + max(short_lift, 0), lift=max(lift, 0.0))
+    lifts = max(trust.least_short_spare - short_spare, 0), max(trust.least_spare - spare, 0)
+    return _raised(trust, *lifts) if any(lifts) else trust
+
+
+def _raised(trust: Trust, short_lift: float, lift: float) -> Trust:
+    return trust._replace(short_limits=trust.short_limits + short_lift, lift=trust.lift + lift)
+
+
+def _price_of_fault(fault_probability: float) -> float:
+    return -2 * math.log(max(fault_probability, _RAREST_FAULT))
 
 
 def trust_for(
@@ -100,7 +112,7 @@ def _trust(
 ) -> Trust:
     prior = priors.cautious_prior(least_prior).clip(max=0.5)
     reflection_cost = 2 * np.log((1 - prior) / prior)
-    fault_cost = -2 * math.log(max(fault_probability, _RAREST_FAULT))
+    fault_cost = _price_of_fault(fault_probability)
     # Long enough that no sum worth counting wraps round.
     length = 2 * round((link_count * (reflection_cost.max() + 1.5) + 130) / 2) + 1
 

@@ -9,7 +9,7 @@ from app.field.cost import Ranges
 from app.field.flights import Radio
 from app.field.ground import Ground
 from app.field.patches import Patches, new_patches
-from app.field.threshold import Trust, plain_trust_for, trust_for
+from app.field.threshold import Trust, plain_trust_for
 from app.missions.mission import Mission
 from app.terrain.frame import Frame
 from app.terrain.window import Window
@@ -35,16 +35,13 @@ def patches_of(mission: Mission, window: Window, sps_m: Floats, side_m: float = 
     return new_patches(ground, sps_m, field.device_height_m, side_m)
 
 
-def trust_of(
-    mission: Mission, link_count: int, heard: Ranges | None = None, with_faults: bool = False
-) -> Trust:
+def trust_of(mission: Mission, link_count: int, heard: Ranges | None = None) -> Trust:
     """For the noise of the ranges that were `heard`, or else of the mission's radio."""
     field, fault, radio = mission.field, mission.model.internal_fault_probability, radio_of(mission)
     ratio = radio.common_sigma_m / radio.range_sigma_m
     if heard and len(heard.sps):
         ratio = heard.common_sigma_m / heard.sigmas_m.max()
-    make = trust_for if with_faults else plain_trust_for
-    return make(
+    return plain_trust_for(
         link_count, ratio, field.least_reflection_probability, fault, field.miss_probability
     )
 

@@ -12,7 +12,7 @@ from app.field import region
 from app.field.cost import Ranges
 from app.field.flights import distances_m
 from app.field.patches import Patches, patch_side_m
-from app.field.threshold import Trust, allowing_gullies, eased
+from app.field.threshold import Trust, allowing_gullies, eased, given_a_fault
 from app.missions.field_scene import trust_of
 from app.missions.mission import Mission
 from app.positioning.outline import hull_of
@@ -42,10 +42,12 @@ class Found:
 def search(mission: Mission, ranges: Ranges, sps_m: Floats, terrain_under: TerrainUnder) -> Found:
     """A later search only ever adds to an earlier one."""
     count, side_m = len(ranges.sps), patch_side_m(mission.terrain.cell_size_m)
-    plain, wary = (trust_of(mission, count, ranges, with_faults) for with_faults in (False, True))
+    plain = trust_of(mission, count, ranges)
+    wary = given_a_fault(plain, mission.model.internal_fault_probability)
     seek = _Seeker(ranges, sps_m, side_m, terrain_under).seek
     found = seek(plain)
-    if plain is not wary and _may_hide_a_fault(found, ranges, sps_m, wary):
+    # If faults are common, the first search has allowed for them.
+    if wary.fault_cost < plain.fault_cost and _may_hide_a_fault(found, ranges, sps_m, wary):
         found = _joined(found, seek(wary))
     return seek(allowing_gullies(plain)) if found.is_empty else found
 

@@ -33,7 +33,7 @@ def fix(job, place=(0, 0), late=None, heard=None, altitude_m=LYING_M, **fields):
 
 
 def holds(answer, place):
-    return shapely.geometry.shape(answer.region.model_dump()).intersects(
+    return answer.region and shapely.geometry.shape(answer.region.model_dump()).intersects(
         shapely.Point(at(*place)["lon"], at(*place)["lat"])
     )
 
@@ -78,6 +78,32 @@ def test_reflections_and_a_fault_are_named_and_survived(job):
 @pytest.mark.parametrize("heard", [range(16), range(0, 16, 2), range(10)])
 def test_a_range_that_is_too_short_by_any_amount_loses_nobody(job, short_m, heard):
     assert holds(fix(job(), (40, -90), {4: -short_m}, heard), (40, -90))
+
+
+@pytest.mark.parametrize("heard", [range(0, 16, 2), [0, 3, 4, 7, 10, 13]])
+def test_a_short_range_that_drags_the_position_is_the_one_blamed(job, heard):
+    """A wrong place fits too, by taking the ranges opposite as late."""
+    answer = fix(job(), (40, -90), {4: -25}, heard)
+    assert (answer.suspect_ranges, holds(answer, (40, -90))) == ([5], True)
+
+
+def test_a_gross_fault_among_noisy_ranges_is_no_alarm(job):
+    planned, random = job(), np.random.default_rng(0)
+    for _ in range(20):
+        errors_m = random.normal(0, 2.9, 16) + random.normal(0, 2.5) - 100 * (np.arange(16) == 4)
+        assert holds(fix(planned, (40, -90), dict(enumerate(errors_m))), (40, -90))
+
+
+@pytest.mark.parametrize("late_m", [20, 30, 60, 100])
+def test_an_unknown_reply_delay_on_every_range_is_never_ok(job, late_m):
+    assert fix(job(), (40, -90), dict.fromkeys(range(16), late_m)).status != "ok"
+
+
+def test_reflections_alone_never_bring_in_the_places_that_allow_for_a_fault(job):
+    late = {k: 60 + 17 * k for k in range(0, 16, 3)}
+    flawless = job(model={"internal_fault_probability": 1e-12})
+    bounds_m = [fix(each, (40, -90), late).field_bound_m for each in (job(), flawless)]
+    assert bounds_m[0] == pytest.approx(bounds_m[1], rel=0.1)
 
 
 SCATTERED = [0, 8, 4, 12, 2, 10, 6, 14, 1, 9]

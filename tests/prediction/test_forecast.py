@@ -5,6 +5,7 @@ from app.errors import InvalidRequest
 from app.missions.base import ignore_progress
 from app.missions.locate import Locator
 from app.prediction import cap
+from app.prediction.between import Between, about_between
 from app.prediction.predict import map_points, summarise
 from app.prediction.sweep import SweepRequest, prepare
 from app.simulation.field_trial import FieldTrial
@@ -177,6 +178,12 @@ def test_every_go_is_checked_between_its_sample_points(bench, on):
         "prediction", merged(on(pitted, half_width_m=700, cell_m=5), area={"radius_m": 50})
     )
     assert (result["verdict"], "offset_grid_fails" in codes(result["warnings"])) == ("go", True)
+
+
+def test_a_split_map_is_warned_of_its_worst_part_between_the_points():
+    parts = [Between(checked=50), Between(checked=50, failed=2, worst_m=31.0)]
+    (warning,) = about_between(parts)
+    assert "98" in warning.message and "31" in warning.message
 
 
 @pytest.mark.parametrize(

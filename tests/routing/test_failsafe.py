@@ -69,6 +69,20 @@ def test_a_return_that_starts_high_enough_needs_no_climb(height_m, safe_m):
     assert ("return_hits_ground" in codes(route)) == bool(safe_m)
 
 
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_ridge_on_the_first_or_last_leg_sets_the_safe_height(side):
+    """The route climbs over it. A return from beyond it would not."""
+
+    def ridge(east_m, north_m):
+        return 1000 + 150.0 * (np.hypot(east_m - 200 * side, north_m + 275) < 25)
+
+    with job_over(ridge, [(400, 0, 60), (150, 400, 60), (-150, 400, 60), (-400, 0, 60)]) as (
+        job,
+        _,
+    ):
+        assert route_of(job, SOUTH)["safe_return_height_m"] in (170, 171)
+
+
 @pytest.mark.parametrize("east_m", range(100, 105))
 @pytest.mark.parametrize(("cell", "safe_m"), [(1079.5, 100), (np.nan, None)])
 def test_one_cell_between_two_returns_is_not_missed(east_m, cell, safe_m):

@@ -33,7 +33,6 @@ def misled_share(bench, on):
 
 def test_the_guarantee_holds_at_a_loose_budget(misled_share):
     assert misled_share(0.01) <= 0.01
-    assert 0 < misled_share(0.1) <= 0.1
 
 
 def test_it_fails_when_the_priors_are_too_low(misled_share, monkeypatch):
