@@ -119,6 +119,14 @@ def test_many_links_hidden_at_once_never_shrink_the_region(job, count):
     assert set(answer.suspect_ranges) == {k + 1 for k in late}
 
 
+def test_a_gully_that_hides_most_links_is_no_alarm_where_the_terrain_allows_one(job):
+    """Faults are common here, so no search that allows for one comes to the rescue."""
+    late, model = {k: 60 + 17 * k for k in SCATTERED}, {"internal_fault_probability": 1e-5}
+    doubtful, exact = (job(model=model, field={"terrain_sigma_m": m}) for m in (4, 0.1))
+    assert holds(fix(doubtful, (40, -90), late), (40, -90))
+    assert outcome(fix(exact, (40, -90), late)) == ("alarm", "empty_region")
+
+
 def test_ranges_that_are_all_a_little_short_never_shrink_the_region(job):
     bounds_m = [fix(job(), late=dict.fromkeys(range(16), -m)).field_bound_m for m in (6, 11, 13)]
     assert min(bounds_m) > 5

@@ -71,10 +71,11 @@ def test_a_return_that_starts_high_enough_needs_no_climb(height_m, safe_m):
 
 @pytest.mark.parametrize("side", [-1, 1])
 def test_a_ridge_on_the_first_or_last_leg_sets_the_safe_height(side):
-    """The route climbs over it. A return from beyond it would not."""
+    """The SPs are on a plateau, above it. Only the dip between the two needs a climb."""
 
     def ridge(east_m, north_m):
-        return 1000 + 150.0 * (np.hypot(east_m - 200 * side, north_m + 275) < 25)
+        crest = np.hypot(east_m - 100 * side, north_m + 412) < 25
+        return 1000 + 150.0 * crest + 200 * (north_m > -100)
 
     with job_over(ridge, [(400, 0, 60), (150, 400, 60), (-150, 400, 60), (-400, 0, 60)]) as (
         job,
