@@ -119,7 +119,12 @@ class Operator:
             assert axe.violations(self.page) == []
             self["#dark"].evaluate("toggle => toggle.click()")
         if not may_cite_the_paper:
-            assert re.findall(_JARGON, self["body"].inner_text()) == []
+            # Other tests share the server, and their files' names are not the page's words.
+            text = self["body"].inner_text()
+            for name in sorted(self["#terrain option"].all_text_contents(), key=len, reverse=True):
+                text = text.replace(name, "")
+            jargon = re.findall(_JARGON, text)
+            assert not jargon, jargon
         width_px = self.page.evaluate("document.documentElement.scrollWidth")
         assert width_px == self.page.viewport_size["width"]
 
